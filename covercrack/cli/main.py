@@ -1,0 +1,75 @@
+"""Dispatch to a command, and turn failures into one message and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from covercrack.errors import ComputationError, InputError
+from covercrack.version import __version__
+
+COMMANDS = {
+    "predict": "crack width against time for one member or a table of them, from the surrogate",
+    "design": "find the values of one input that keep the crack under a limit",
+    "correct": "turn an accelerated laboratory test into natural corrosion",
+    "sobol": "rank the inputs by their share of an answer's variance",
+    "reliability": "probability of exceeding the crack limit against time",
+    "serve": "open the explorer in a browser",
+    "simulate": "run the finite-element model for one case",
+    "campaign": "run the finite-element model over many cases, into a store",
+    "ingest": "add runs made elsewhere to a store",
+    "info": "describe a store or a model",
+    "train": "fit a surrogate to stores of runs",
+    "validate": "measure a surrogate's error on a store of runs",
+}
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    """The parser, with only `command` filled in: the others' imports would slow every start."""
+    parser = argparse.ArgumentParser(
+        prog="covercrack",
+        description="Predict how rusting rebar cracks its concrete cover.",
+        epilog="example: covercrack predict --concrete C30/37 --exposure XC4 --cover 35 --years 20",
+    )
+    parser.add_argument("--version", action="version", version=f"covercrack {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        if name == command:
+            module = import_module(f"covercrack.cli.{name}")
+            module.configure(sub)
+            sub.epilog = f"example:\n  {module.EXAMPLE}"
+            sub.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. The status is 0 for success, 2 for bad input and 1 for a failed computation."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page has no β or ≤
+    try:
+        parser = build_parser(words[0] if words else None)
+        args = parser.parse_args(words)
+        if "run" not in args:
+            parser.print_help()
+            return 0
+        return args.run(args) or 0
+    except (InputError, ComputationError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader, such as `head`, has left
+        return 0

@@ -1,0 +1,108 @@
+"""The result of one full-order run, and its JSON form."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covercrack.case import Case
+from covercrack.curve import LIMIT_WIDTH_MM, VISIBLE_WIDTH_MM, Array, Curve
+from covercrack.files import plain
+from covercrack.fom.settings import PHYSICS_VERSION, Settings
+
+
+@dataclass(frozen=True)
+class Crack:
+    """A crack that has reached a face. One off the axis stands for its mirror image too."""
+
+    face: str
+    """`top`, `side` or `bottom`."""
+    angle_deg: float
+    """Direction of its mouth from the bar's centre: 0 is straight up, 180 straight down."""
+    width_mm: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """The last state on the modelled half of the section. The bar's centre is the origin."""
+
+    points_mm: Array
+    """(nodes, 2). The count depends on the case."""
+    triangles: NDArray[np.int32]
+    damage: Array
+    rust_saturation: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Run:
+    """A converged run. A solve that fails raises instead."""
+
+    case: Case
+    settings: Settings
+    curve: Curve
+    widest_crack_mm: Array
+    """The widest single crack on any face, at each point of the curve."""
+    cracks: tuple[Crack, ...] = ()
+    """The cracks at the faces when the run ends, widest first."""
+    cpu_seconds: float = 0.0
+    sweeps: int = 0
+    nodes: int = 0
+    physics_version: str = PHYSICS_VERSION
+    fields: Fields | None = None
+
+    def warnings(self, limit: float = LIMIT_WIDTH_MM) -> list[str]:
+        """What a reader of this run should know."""
+        curve, notes = self.curve, []
+        end = f"{curve.penetration_um[-1]:g} µm of penetration"
+        if curve.onset_penetration_um is None:
+            notes.append(f"No crack opens at the top face within {end}.")
+        elif curve.slope is None:
+            notes.append(f"The slope's window runs past {end}, so there is no slope. Raise max_penetration.")
+        if curve.penetration_at(limit) is None:
+            notes.append(f"The limit of {limit:g} mm is not reached within {end}.")
+        if splits_sideways(curve.crack_width_mm, self.widest_crack_mm):
+            notes.append(
+                f"The section splits sideways: a crack off the top face reaches {self.widest_crack_mm[-1]:.2f} mm, "
+                f"against {curve.crack_width_mm[-1]:.2f} mm at the top. The curve understates the damage."
+            )
+        return notes
+
+    def to_dict(self, limit: float = LIMIT_WIDTH_MM) -> dict[str, Any]:
+        """What `simulate --json` prints. The fields are left out."""
+        return plain(
+            {
+                "case": self.case.to_dict(),
+                **self.curve.to_dict(limit),
+                "widest_crack_mm": self.widest_crack_mm,
+                "cracks": [asdict(crack) for crack in self.cracks],
+                "settings": self.settings.to_dict(),
+                "physics_version": self.physics_version,
+                "cost": {"cpu_seconds": self.cpu_seconds, "sweeps": self.sweeps, "nodes": self.nodes},
+                "warnings": self.warnings(limit),
+            }
+        )
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Run":
+        """The inverse of `to_dict`."""
+        case = Case.from_dict(stored["case"])
+        penetration, width, widest = (
+            np.array(stored[key], dtype=float)
+            for key in ("penetration_um", "crack_width_mm", "widest_crack_mm")
+        )
+        return cls(
+            case=case,
+            settings=Settings.from_dict(stored["settings"]),
+            curve=Curve(penetration, width, case.cover, case.current_density),
+            widest_crack_mm=widest,
+            cracks=tuple(Crack(**crack) for crack in stored["cracks"]),
+            physics_version=stored["physics_version"],
+            **stored["cost"],
+        )
+
+
+def splits_sideways(top_mm: Array, widest_mm: Array) -> NDArray[np.bool_]:
+    """Whether, at the curve's end, a visible crack elsewhere is clearly wider than all those on top."""
+    return (widest_mm[..., -1] > 1.1 * top_mm[..., -1]) & (widest_mm[..., -1] >= VISIBLE_WIDTH_MM)
