@@ -1,0 +1,102 @@
+"""Equilibrium of the damaged, rust-swollen concrete under the dense layer's pressure."""
+
+import numpy as np
+
+from covercrack.case import Case
+from covercrack.curve import Array
+from covercrack.errors import ComputationError
+from covercrack.fom import forms, laws
+from covercrack.fom.backend import fem, ufl
+from covercrack.fom.cholesky import Cholesky
+from covercrack.fom.layer import Layer
+from covercrack.fom.mesh import Indices, Section
+from covercrack.fom.operators import CellScaledMatrix, assemble
+import os
+RESIDUAL_STIFFNESS = 1e-9
+"""Share of its stiffness that broken concrete keeps."""
+ANCHOR_STIFFNESS = 1e-7
+"""Of E per unit of bar radius: a vertical spring round the hole, for when the layer does not hold the section."""
+LINEAR_REDUCTION = float(os.environ.get("LIN", 0.02))
+CONTACT_TOLERANCE = float(os.environ.get("CON", 0.01))
+CONTACT_ITERATIONS = 50
+
+
+class Elasticity:
+    """The linear elastic body. Entries of the displacement listed in `held` keep the values they are given."""
+
+    def __init__(self, section: Section, case: Case, held: Indices) -> None:
+        self.section, self.case = section, case
+        nu = fem.Constant(section.mesh, case.poisson_ratio)
+        u, v = ufl.TrialFunction(section.vectors), ufl.TestFunction(section.vectors)
+        stresses = ufl.TestFunction(fem.functionspace(section.mesh, ("DG", 0, (3,))))
+        self.stiffness = CellScaledMatrix(section.vectors, lambda u, v: forms.stiffness(u, v, 1.0, nu))
+        self._stress = assemble(forms.cell_stress(u, stresses, nu))
+        self._swelling = assemble(forms.swelling_load(v, ufl.TrialFunction(section.constants)))
+        order = (2 * section.band_order[:, None] + np.arange(2)).ravel()
+        self.solver = Cholesky(self.stiffness.matrix, order[~np.isin(order, held)])
+        self.fill(np.zeros(len(section.points)), swells=False)
+
+    def fill(self, rust: Array, swells: bool) -> None:
+        """Take the nodal volume fraction of rust in the pores."""
+        mean = self.section.cell_mean @ rust
+        self._modulus = laws.filled_modulus(self.case, mean)
+        self.eigenstrain = laws.eigenstrain(self.case, mean) * swells
+        self._unit_eigenstress = self.eigenstrain / (1 - 2 * self.case.poisson_ratio)
+
+    def degrade(self, integrity: Array) -> None:
+        """Take the nodal degradation g(φ)."""
+        self.integrity = self.section.cell_mean @ integrity
+        secant = (self.integrity + RESIDUAL_STIFFNESS) * self._modulus
+        self.stiffness.scale(secant)
+        self._load = self._swelling @ (secant * self._unit_eigenstress)
+
+    def residual(self, displacement: Array) -> Array:
+        """The nodal forces that are out of balance, N per mm of bar."""
+        return self._load - self.stiffness.matrix @ displacement
+
+    def principal_stress(self, displacement: Array) -> Array:
+        """σ̄₁ in each cell: the largest principal stress that undamaged concrete would carry, MPa."""
+        xx, yy, xy = (self._stress @ displacement).reshape(-1, 3).T / self.section.cell_areas
+        return self._modulus * ((xx + yy) / 2 - self._unit_eigenstress + np.sqrt((xx - yy) ** 2 / 4 + xy**2))
+
+
+class Equilibrium:
+    """The body on its plane of symmetry, loaded and held by the layer."""
+
+    def __init__(self, section: Section, case: Case) -> None:
+        self.body = Elasticity(section, case, held=2 * section.axis)
+        self._nodes, self._lengths = section.bar, section.bar_lengths
+        self._dofs = 2 * section.bar[:, None] + np.arange(2)
+        radius = case.bar_diameter / 2
+        self._normals = section.points[section.bar] / radius
+        self._slots = self.body.stiffness.slots(self._dofs[:, :, None], self._dofs[:, None, :])
+        self._anchor = np.outer(self._lengths, [0, ANCHOR_STIFFNESS * laws.concrete_modulus(case) / radius])
+
+    def gap(self, displacement: Array) -> Array:
+        """The radial displacement of the hole's edge, mm."""
+        return (displacement[self._dofs] * self._normals).sum(axis=1)
+
+    def solve(self, layer: Layer, integrity: Array, displacement: Array) -> Array:
+        """Newton's method from `displacement`, with the layer linearised into the stiffness matrix."""
+        self.body.degrade(integrity)
+        data, at_bar = self.body.stiffness.matrix.data, integrity[self._nodes] + RESIDUAL_STIFFNESS
+        concrete, gap = data[self._slots], self.gap(displacement)
+        pressure, stiffness = layer.load(gap, at_bar)
+        for _ in range(CONTACT_ITERATIONS):
+            data[self._slots] = concrete
+            residual = self.body.residual(displacement)
+            residual[self._dofs] += (pressure * self._lengths)[:, None] * self._normals
+            residual[self._dofs] -= self._anchor * displacement[self._dofs]
+            data[self._slots] += self._springs(stiffness)
+            displacement = displacement + self.body.solver.solve(residual, LINEAR_REDUCTION)
+            gap, last = self.gap(displacement), gap
+            assumed = pressure - stiffness * (gap - last)
+            pressure, stiffness = layer.load(gap, at_bar)
+            if np.abs(pressure - assumed).max() <= CONTACT_TOLERANCE * self.body.case.tensile_strength:
+                layer.check(gap, self._lengths)
+                return displacement
+        raise ComputationError(f"The layer's pressure did not converge at {1e3 * layer.penetration:.3g} µm.")
+
+    def _springs(self, stiffness: Array) -> Array:
+        radial = np.einsum("n,ni,nj->nij", stiffness * self._lengths, self._normals, self._normals)
+        return radial + self._anchor[:, :, None] * np.eye(2)

@@ -1,0 +1,49 @@
+"""The dense rust layer's load on the edge of the bar's hole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from covercrack.case import Case
+from covercrack.curve import Array
+from covercrack.errors import ComputationError
+from covercrack.fom import laws
+from covercrack.fom.settings import Settings
+
+RUNAWAY_FACTOR = 3.0
+"""A hole that has widened by this many times the rust's free swelling is no longer held by it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """The layer at one penetration (mm). `gap` is each edge node's radial displacement from a rigid bar."""
+
+    case: Case
+    settings: Settings
+    penetration: float
+
+    @property
+    def free_swelling(self) -> float:
+        """(κ − 1) t: the gap at which the rust just touches, mm."""
+        return (laws.expansion(self.case) - 1) * self.penetration
+
+    def load(self, gap: Array, integrity: Array) -> tuple[Array, Array]:
+        """The pressure (MPa) at each node, and how fast it falls as the gap widens (MPa/mm)."""
+        nothing = np.zeros_like(gap)
+        if not self.settings.layer_pressure:
+            return nothing, nothing
+        if self.settings.alpha is not None:
+            return laws.cylinder_pressure(self.case, self.penetration, self.settings.alpha, integrity), nothing
+        # The logarithm has no value for a closed gap; an iterate that strays there gets its tangent.
+        inside = np.maximum(gap, -0.9 * self.penetration)
+        stiffness = np.where(gap < self.free_swelling, laws.rust_bulk_modulus(self.case) / (self.penetration + inside), 0)
+        return laws.layer_pressure(self.case, self.penetration, inside) + stiffness * (inside - gap), stiffness
+
+    def check(self, gap: Array, lengths: Array) -> None:
+        """Report a runaway of the `cylinder` closure, whose load does not ease as the section opens."""
+        if self.settings.alpha is not None and gap @ lengths > RUNAWAY_FACTOR * self.free_swelling * lengths.sum():
+            raise ComputationError(
+                f"The 'cylinder' closure ran away at {1e3 * self.penetration:.3g} µm of penetration: its pressure "
+                f"does not ease as the cover cracks, and the hole opened past {RUNAWAY_FACTOR:g} times the rust's "
+                f"swelling. Use an alpha below {self.settings.alpha:g}, or the 'layer' closure."
+            )
