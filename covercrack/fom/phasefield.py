@@ -58,7 +58,7 @@ class PhaseField:
         return float(np.max(np.abs(new - old) * self._sensitivity(old)))
 
     def _sensitivity(self, damage: Array) -> Array:
-        return 1 + 1 / (10 * damage + 0.1) * 0
+        return 1 / (damage + 1 / laws.softening_coefficients(self._case)[0])
 
     def _newton_step(self, free: NDArray[np.bool_], curvature: Array, residual: Array) -> Array:
         position = np.cumsum(free) - 1

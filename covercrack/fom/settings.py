@@ -29,7 +29,7 @@ class Settings:
     """Mesh: `coarse` for trials, `default`, or `fine` for the paper's h = ℓ/5."""
     steps: int = 80
     """Steps to 100 µm of penetration; a longer or shorter run keeps their sizes."""
-    tolerance: float = 1e-3
+    tolerance: float = 3e-3
     """A step ends when a sweep changes the phase field by less than this."""
     closure: str = "layer"
     """Where the dense layer's gap comes from: the finite elements, or the paper's thick `cylinder`."""

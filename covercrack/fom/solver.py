@@ -18,11 +18,12 @@ from covercrack.fom.layer import Layer
 from covercrack.fom.layout import section_layout
 from covercrack.fom.mesh import Section, make_mesh
 from covercrack.fom.phasefield import PhaseField
+from covercrack.fom.relaxation import Relaxation
 from covercrack.fom.run import Fields, Run
 from covercrack.fom.settings import Settings
 from covercrack.fom.transport import Transport
 
-FREE_SWEEPS = int(os.environ.get("FREE", 20))
+FREE_SWEEPS = int(os.environ.get("FREE", 60))
 """After this many sweeps of a step the history may only grow, which ends period-two cycles."""
 MAX_SWEEPS = 3000
 
@@ -47,6 +48,7 @@ class Model:
         self.transport = Transport(self.section, case)
         self.equilibrium = Equilibrium(self.section, case)
         self.phase_field = PhaseField(self.section, case)
+        self.relaxation = Relaxation(len(self.section.points))
 
     def states(self) -> Iterator[State]:
         """The converged state after each step."""
@@ -62,13 +64,15 @@ class Model:
         """Alternate between equilibrium and damage until the damage stands still."""
         layer, tolerance = Layer(self.case, self.settings, guess.penetration), self.settings.tolerance
         displacement, damage, history = guess.displacement, guess.damage, last.history
+        self.relaxation.restart()
         for sweep in range(1, MAX_SWEEPS + 1):
             displacement = self.equilibrium.solve(layer, laws.degradation(self.case, damage), displacement)
             force = laws.crack_driving_force(self.case, self.equilibrium.body.principal_stress(displacement))
             history = np.maximum(force, last.history if sweep <= FREE_SWEEPS else history)
-            damage, previous = self.phase_field.solve(history, damage, last.damage, 3 * tolerance), damage
-            if self.phase_field.change(previous, damage) < tolerance:
-                return State(guess.penetration, displacement, damage, history, sweep)
+            target = self.phase_field.solve(history, damage, last.damage, float(os.environ.get("PN", .05)))
+            if self.phase_field.change(damage, target) < tolerance:
+                return State(guess.penetration, displacement, target, history, sweep)
+            damage = np.clip(damage + self.relaxation(target - damage), last.damage, 1.0)
         raise ComputationError(
             f"The damage did not converge in {MAX_SWEEPS} sweeps at {1e3 * guess.penetration:.3g} µm of penetration."
         )
