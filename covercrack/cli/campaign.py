@@ -1,0 +1,61 @@
+"""`covercrack campaign`."""
+
+import argparse
+from dataclasses import asdict
+
+from covercrack.cli import console, options
+from covercrack.sampling import CampaignResult, run_campaign
+from covercrack.sampling.campaign import TIME_LIMIT_S
+
+EXAMPLE = "covercrack campaign mine.zarr --runs 200 --space examples/space.toml"
+FAILURES_SHOWN = 5
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    parser.add_argument("store", metavar="STORE", help="folder for the runs; repeat the command to resume")
+    add = parser.add_argument_group("what to run").add_argument
+    add("--runs", type=int, metavar="N", help="runs wanted in all; a larger N extends the design")
+    add("--space", metavar="FILE.toml", help="ranges and fixed values [the store's, or the shipped model's]")
+    add("--seed", type=int, metavar="S", help="seed of the Latin hypercube [the store's, or 0]")
+    add("--cases", metavar="TABLE", help="run the rows of a CSV or Excel file instead of a design")
+    add("--retry-failed", action="store_true", help="run the failed runs again")
+    add("--keep-fields", action="store_true", help="also store each run's last damage and rust fields")
+    add = parser.add_argument_group("where to run").add_argument
+    add("--workers", type=int, metavar="N", help="runs at a time on this machine [one a core]")
+    add("--scheduler", metavar="ADDRESS", help="a running Dask scheduler, such as tcp://127.0.0.1:8786")
+    add("--time-limit", type=float, metavar="SECONDS", help=f"the most one run may take [{TIME_LIMIT_S:g} s]")
+    options.add_settings(parser)
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the campaign. The status is 1 if no run in the store has finished."""
+    passed = "runs space cases seed workers scheduler time_limit retry_failed keep_fields"
+    try:
+        with console.progress("Runs") as update:
+            result = run_campaign(
+                args.store,
+                settings=options.given_settings(args),
+                progress=lambda done, failed, total: update(
+                    done + failed, total, f"({done} done, {failed} failed)"
+                ),
+                **{name: getattr(args, name) for name in passed.split()},
+            )
+    except KeyboardInterrupt:
+        console.note("Finished runs are stored. Repeat the command to resume.")
+        raise
+    counts = f"{result.done} done, {result.failed} failed, {result.pending} pending"
+    if args.json:
+        console.print_json(asdict(result))
+    else:
+        print(f"{args.store}: {counts}; {result.computed} computed now.")
+    console.warn([*result.warnings, *_failures(result)])
+    return 0 if result.done else 1
+
+
+def _failures(result: CampaignResult) -> list[str]:
+    shown = [f"Run {row} failed: {reason}" for row, reason in result.failures.items()][:FAILURES_SHOWN]
+    return (
+        [*shown, "`covercrack info` lists the failed runs; --retry-failed runs them again."] if shown else []
+    )

@@ -1,0 +1,168 @@
+"""The zarr form of a store: named arrays along `run` and `penetration_um`, as xarray expects them."""
+
+import json
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covercrack.case import PARAMETERS, Case
+from covercrack.datasets.record import STATUSES, Header, Record
+from covercrack.fom.run import Fields
+
+CHUNK_RUNS = 256
+
+CURVES = {
+    "crack_width_mm": "width of the cracks at the top face",
+    "widest_crack_mm": "width of the widest crack at any face",
+}
+RESULTS: dict[str, tuple[Any, str, str]] = {
+    **{name: (float, "mm", meaning) for name, meaning in CURVES.items()},
+    "cracks": (str, "", "the cracks at the faces when the run ends, as JSON"),
+    "cpu_seconds": (float, "s", "processor time"),
+    "sweeps": (int, "", "sweeps of the staggered solver"),
+    "nodes": (int, "", "nodes of the mesh"),
+    "settings": (str, "", "solver settings, as JSON"),
+    "physics": (str, "", "version of the physics"),
+    "origin": (str, "", "where the run came from"),
+    "reason": (str, "", "why the run failed"),
+    "status": (str, "", "pending, failed or done"),  # written last, so that it never runs ahead
+}
+"""Type, unit and meaning."""
+VARIABLES = {name: (float, p.unit, p.meaning) for name, p in PARAMETERS.items()} | RESULTS
+_JSON = ("cracks", "settings")
+_FILL = {float: np.nan, int: 0, str: ""}
+
+
+def write_all(store: Path, header: Header, records: Sequence[Record]) -> dict[str, Any]:
+    """Write every array, and return them by name.
+
+    Readers take all shapes from the root's consolidated metadata, which is replaced last and at once.
+    """
+    grid = header.penetration_um
+    arrays = {}
+    for name, (kind, unit, meaning) in VARIABLES.items():
+        sizes = {"run": len(records)} | ({"penetration_um": len(grid)} if name in CURVES else {})
+        arrays[name] = _define(store / name, kind, sizes, unit, meaning)
+        arrays[name][:] = _column(name, records, len(grid))
+    axis = _define(store / "penetration_um", float, {"penetration_um": len(grid)}, "µm", "loss of radius")
+    axis[:] = grid
+    attributes = header.to_dict() | {"inputs": list(PARAMETERS)}
+    _write_root(store, attributes, arrays | {"penetration_um": axis})
+    return arrays
+
+
+def write_results(arrays: Mapping[str, Any], records: Sequence[Record], rows: Iterable[int]) -> None:
+    """Write the results in every chunk that holds one of `rows`."""
+    points = arrays["crack_width_mm"].shape[1]
+    for start in {row - row % CHUNK_RUNS for row in rows}:
+        chunk = slice(start, start + CHUNK_RUNS)
+        for name in RESULTS:
+            arrays[name][chunk] = _column(name, records[chunk], points)
+
+
+def write_fields(folder: Path, fields: Fields) -> None:
+    """Write a run's last fields as a zarr group of their own, since each run has its own mesh."""
+    shutil.rmtree(folder, ignore_errors=True)
+    arrays = {}
+    for name, kind, dimensions, unit in (
+        ("points_mm", float, ("node", "axis"), "mm"),
+        ("triangles", int, ("triangle", "corner"), ""),
+        ("damage", float, ("node",), ""),
+        ("rust_saturation", float, ("node",), ""),
+    ):
+        values = getattr(fields, name)
+        sizes = dict(zip(dimensions, values.shape, strict=True))
+        arrays[name] = _define(folder / name, kind, sizes, unit, name.replace("_", " "))
+        arrays[name][:] = values
+    _write_root(folder, {}, arrays)
+
+
+def _define(folder: Path, kind: Any, sizes: Mapping[str, int], unit: str, meaning: str) -> Any:
+    """An array with these dimensions. Unlike `overwrite=True`, this leaves its chunks for readers."""
+    import zarr
+
+    (folder / "zarr.json").unlink(missing_ok=True)
+    return zarr.create_array(
+        zarr.storage.LocalStore(folder),
+        shape=tuple(sizes.values()),
+        chunks=tuple(CHUNK_RUNS if name == "run" else max(size, 1) for name, size in sizes.items()),
+        dtype=kind,
+        fill_value=_FILL[kind],
+        compressors=zarr.codecs.ZstdCodec(level=3, checksum=True),
+        dimension_names=list(sizes),
+        attributes={"long_name": meaning} | ({"units": unit} if unit else {}),
+    )
+
+
+def _write_root(store: Path, attributes: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    """`zarr.consolidate_metadata` would need the root written first, without the shapes."""
+    members = {name: json.loads((store / name / "zarr.json").read_bytes()) for name in arrays}
+    root = {
+        "zarr_format": 3,
+        "node_type": "group",
+        "attributes": attributes,
+        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": members},
+    }
+    scratch = store / "zarr.json.partial"
+    scratch.write_text(json.dumps(root, indent=1), encoding="utf-8")
+    scratch.replace(store / "zarr.json")
+
+
+def _column(name: str, records: Sequence[Record], points: int) -> NDArray[Any]:
+    values = [getattr(record.case if name in PARAMETERS else record, name) for record in records]
+    if name in CURVES:
+        unknown = np.full(points, np.nan)
+        return np.array([unknown if curve is None else curve for curve in values]).reshape(-1, points)
+    if name in _JSON:
+        values = [json.dumps(value) for value in values]
+    return np.array(values, dtype=object if VARIABLES[name][0] is str else VARIABLES[name][0])
+
+
+def read_records(group: Any) -> tuple[list[Record | None], bool]:
+    """Each row, and whether all were sound. A damaged result reads as pending, damaged inputs as None."""
+    inputs = group.attrs["inputs"]
+    count = group["status"].shape[0]
+    columns = {name: _read_column(group, name, count) for name in [*inputs, *RESULTS]}
+    records: list[Record | None] = []
+    sound = True
+    for row in range(count):
+        cells = {name: column[row] for name, column in columns.items()}
+        case = {name: cells.pop(name) for name in inputs}
+        if any(value is None or value != value for value in case.values()):
+            records.append(None)
+        elif _is_whole(cells):
+            records.append(_record(case, cells))
+            continue
+        else:
+            records.append(Record(case=Case.from_dict(case), origin=cells["origin"] or "unknown"))
+        sound = False
+    return records, sound
+
+
+def _read_column(group: Any, name: str, count: int) -> list[Any]:
+    """An array's rows, with None for those in a chunk that cannot be read."""
+    rows: list[Any] = [None] * count
+    for start in range(0, count, CHUNK_RUNS):
+        with suppress(Exception):  # each codec fails in its own way
+            chunk = group[name][start : start + CHUNK_RUNS]
+            rows[start : start + len(chunk)] = chunk if name in CURVES else chunk.tolist()
+    return rows
+
+
+def _is_whole(cells: Mapping[str, Any]) -> bool:
+    """A chunk that is missing reads as the fill value, without an error."""
+    if any(cell is None for cell in cells.values()) or cells["status"] not in STATUSES:
+        return False
+    has_curve = np.isfinite(cells["crack_width_mm"][0]) and cells["physics"]
+    return all(cells[name] for name in (*_JSON, "origin")) and bool(has_curve or cells["status"] != "done")
+
+
+def _record(case: Mapping[str, float], cells: Mapping[str, Any]) -> Record:
+    parsed = {name: json.loads(cells[name]) for name in _JSON}
+    curves = {} if cells["status"] == "done" else dict.fromkeys(CURVES)
+    return Record.from_dict({**cells, **parsed, **curves, "case": case})

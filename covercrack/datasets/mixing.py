@@ -1,0 +1,55 @@
+"""Which runs may stand side by side, and which are the same run twice."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from covercrack.datasets.record import EXTERNAL, Record, case_key
+from covercrack.errors import InputError
+
+Method = tuple[str, tuple[tuple[str, Any], ...]]
+
+
+def method(physics: str, settings: Mapping[str, Any]) -> Method:
+    """How a run was solved. A shorter run takes the same steps, so its end is no part of this."""
+    return physics, tuple(sorted(item for item in settings.items() if item[0] != "max_penetration"))
+
+
+def identity(record: Record) -> Hashable:
+    """Equal for records of one case, solved in one way."""
+    return case_key(record.case), method(record.physics, record.settings)
+
+
+def count_methods(records: Iterable[Record]) -> Counter[Method]:
+    """The number of finished runs for each way of solving."""
+    return Counter(method(r.physics, r.settings) for r in records if r.status == "done")
+
+
+def describe_methods(methods: Mapping[Method, int]) -> str:
+    """Each way of solving, by what sets it apart from the others."""
+    own = [set(settings) for physics, settings in methods if not physics.startswith(EXTERNAL)]
+    shared = set.intersection(*own) if own else set()
+    parts = []
+    for (physics, settings), count in methods.items():
+        apart = [f"{name} {value}" for name, value in settings if (name, value) not in shared]
+        parts.append(f"{count} with " + ", ".join([f"physics '{physics}'", *apart]))
+    return "; ".join(parts)
+
+
+def check_mixing(records: Iterable[Record], allow_mixed: bool) -> list[str]:
+    """Refuse covercrack's own runs if their physics or settings differ, and warn of any other mixture.
+
+    Runs of another solver are only there because someone chose to ingest them, so a warning is enough.
+    """
+    methods = count_methods(records)
+    if len(methods) < 2:
+        return []
+    if not allow_mixed and sum(not physics.startswith(EXTERNAL) for physics, _ in methods) > 1:
+        raise InputError(
+            f"These runs differ in physics or solver settings: {describe_methods(methods)}. "
+            "Keep them apart, or pass --allow-mixed (allow_mixed=True) to mix them."
+        )
+    return [
+        f"Runs of different physics or solver settings are mixed: {describe_methods(methods)}. "
+        "A surrogate will take the differences between them for noise."
+    ]

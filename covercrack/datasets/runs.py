@@ -1,0 +1,164 @@
+"""The finished runs of one or more stores, as arrays."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from covercrack import curve
+from covercrack.case import PARAMETERS
+from covercrack.curve import Array
+from covercrack.datasets.mixing import check_mixing, identity
+from covercrack.datasets.reading import Contents, read_store
+from covercrack.datasets.record import Record, resample
+from covercrack.errors import InputError
+from covercrack.files import PathLike
+from covercrack.space import REFERENCE_SPACE, Range, Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LOG_SCALE_RATIO = 30.0
+"""An input with no declared scale is taken as logarithmic if it spans more than this factor."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Runs:
+    """n finished runs on one grid of m penetrations."""
+
+    inputs: Mapping[str, Array]
+    """Every parameter, (n,) each."""
+    penetration_um: Array
+    crack_width_mm: Array
+    """(n, m). NaN past the end of a short run."""
+    widest_crack_mm: Array
+    """(n, m). NaN if unknown."""
+    physics: str
+    """The version of the physics; several are joined by ' + '."""
+    settings: Mapping[str, Any]
+    """The solver settings that all the runs share."""
+    failed: int
+    sources: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _records: Sequence[Record]
+    _spaces: Sequence[Space]
+
+    def __len__(self) -> int:
+        return len(self.crack_width_mm)
+
+    @cached_property
+    def space(self) -> Space:
+        """The smallest box that holds the campaigns' ranges and every run."""
+        ranges, fixed = {}, {}
+        for name in dict.fromkeys([*(name for space in self._spaces for name in space.ranges), *PARAMETERS]):
+            declared = [space.ranges[name] for space in self._spaces if name in space.ranges]
+            ends = [*self.inputs[name].tolist(), *(end for span in declared for end in (span.low, span.high))]
+            low, high = min(ends), max(ends)
+            if not np.isclose(low, high, rtol=1e-9, atol=0):
+                usual = declared[0] if declared else REFERENCE_SPACE.ranges.get(name)
+                ranges[name] = Range(
+                    low, high, low > 0 and (usual.log if usual else high > LOG_SCALE_RATIO * low)
+                )
+            elif low != PARAMETERS[name].default:
+                fixed[name] = low
+        return Space(ranges, fixed)
+
+    def to_frame(self, curves: bool = False) -> "pd.DataFrame":
+        """A row for each run: inputs, what is read from its curve, cost and origin.
+
+        With `curves`, a row for each point of each curve instead, which `ingest` can read back.
+        """
+        import pandas as pd
+
+        x, w = self.penetration_um, self.crack_width_mm
+        frame = pd.DataFrame(self.inputs).rename_axis("run")
+        if curves:
+            run, point = np.nonzero(np.isfinite(w))
+            points = {"crack_width_mm": w[run, point], "widest_crack_mm": self.widest_crack_mm[run, point]}
+            return frame.iloc[run].reset_index().assign(penetration_um=x[point], **points)
+        at_limit = curve.penetration_at(x, w, curve.LIMIT_WIDTH_MM)
+        return frame.assign(
+            onset_penetration_um=curve.penetration_at(x, w, curve.ONSET_WIDTH_MM),
+            slope=curve.slope(x, w, self.inputs["cover"]),
+            years_to_limit=curve.years_to(at_limit, self.inputs["current_density"]),
+            **{
+                name: [getattr(record, name) for record in self._records]
+                for name in ("cpu_seconds", "sweeps", "nodes", "physics", "origin")
+            },
+        )
+
+
+def load_runs(*sources: PathLike, allow_mixed: bool = False) -> Runs:
+    """The finished runs of stores, in order, each run once. "reference" names the shipped ones.
+
+    Curves are put on the longest of the stores' grids. Runs of different physics or solver settings
+    are refused unless `allow_mixed`.
+    """
+    stores = [read_store(source) for source in sources or ["reference"]]
+    grid = max((store.header.penetration_um for store in stores), key=lambda grid: grid[-1])
+    finished = [
+        regrid(record, store.header.penetration_um, grid)
+        for store in stores
+        for record in store.records
+        if record.status == "done"
+    ]
+    if not finished:
+        raise InputError(f"There is no finished run in {', '.join(store.name for store in stores)}.")
+    records = _distinct(finished)
+    notes = [*check_mixing(records, allow_mixed), *(note for store in stores for note in _store_notes(store))]
+    if repeats := len(finished) - len(records):
+        notes.append(f"{repeats} of the runs repeat others and are left out.")
+    if short := sum(points_known(record) < len(grid) for record in records):
+        notes.append(
+            f"{short} of the {len(records)} runs stop short of {grid[-1]:g} µm; they are not extended."
+        )
+    return _assemble(stores, records, grid, notes)
+
+
+def regrid(record: Record, old: Array, new: Array) -> Record:
+    """A record with its curves on another grid."""
+    if record.crack_width_mm is None or record.widest_crack_mm is None or np.array_equal(old, new):
+        return record
+    width, widest = (resample(old, values, new) for values in (record.crack_width_mm, record.widest_crack_mm))
+    return replace(record, crack_width_mm=width, widest_crack_mm=widest)
+
+
+def points_known(record: Record) -> int:
+    """How many points of the grid the curve reaches."""
+    return 0 if record.crack_width_mm is None else int(np.isfinite(record.crack_width_mm).sum())
+
+
+def _distinct(records: Sequence[Record]) -> list[Record]:
+    longest: dict[Hashable, Record] = {}
+    for record in records:
+        key = identity(record)
+        longest[key] = max(longest.get(key, record), record, key=points_known)
+    return list(longest.values())
+
+
+def _store_notes(store: Contents) -> list[str]:
+    counts = store.counts()
+    unfinished = [f"{counts[status]} {status}" for status in ("failed", "pending") if counts[status]]
+    left_out = [f"Runs of {store.name} that are left out: {' and '.join(unfinished)}."] if unfinished else []
+    return [*store.warnings, *left_out]
+
+
+def _assemble(
+    stores: Sequence[Contents], records: Sequence[Record], grid: Array, notes: Sequence[str]
+) -> Runs:
+    settings = [record.settings for record in records if record.settings] or [{}]
+    return Runs(
+        inputs={name: np.array([getattr(record.case, name) for record in records]) for name in PARAMETERS},
+        penetration_um=grid,
+        crack_width_mm=np.array([record.crack_width_mm for record in records]),
+        widest_crack_mm=np.array([record.widest_crack_mm for record in records]),
+        physics=" + ".join(dict.fromkeys(record.physics for record in records)),
+        settings={k: v for k, v in settings[0].items() if all(other.get(k) == v for other in settings)},
+        failed=sum(store.counts()["failed"] for store in stores),
+        sources=tuple(store.name for store in stores),
+        warnings=tuple(notes),
+        _records=records,
+        _spaces=[store.header.space for store in stores if store.header.space],
+    )

@@ -1,0 +1,151 @@
+"""Writing to a store: one writer at a time, the journal first and the arrays after it."""
+
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from covercrack.datasets.arrays import write_all, write_fields, write_results
+from covercrack.datasets.journal import JOURNAL, append_entry, read_entries
+from covercrack.datasets.reading import SHIPPED, Contents, is_store, read_store
+from covercrack.datasets.record import Header, Record
+from covercrack.errors import ComputationError, InputError, require_extra
+from covercrack.files import PathLike, replacing
+from covercrack.fom.run import Fields
+
+LOCK = ".lock"
+
+
+class Writer:
+    """A locked store. What `add` and `update` have returned from is on disk."""
+
+    def __init__(self, path: Path, contents: Contents | None) -> None:
+        self.path = path
+        self.header = contents.header if contents else None
+        self.records = list(contents.records) if contents else []
+        self.warnings = contents.warnings if contents else ()
+        self._unjournalled = contents.unjournalled if contents else []
+        self._arrays: dict[str, Any] = {}
+        self._unflushed: set[int] = set()
+
+    def add(self, header: Header, records: Sequence[Record]) -> None:
+        """Set the header and append runs, all or none. This also mends whichever copy was damaged."""
+        rows = {row: self.records[row] for row in self._unjournalled}
+        rows |= dict(enumerate(records, len(self.records)))
+        with self._writing():
+            if rows or self.header is None or header.to_dict() != self.header.to_dict():
+                self._journal(rows, header=header.to_dict())
+            self.header, self.records, self._unjournalled = header, [*self.records, *records], []
+            self._arrays = write_all(self.path, header, self.records)
+
+    def update(self, row: int, record: Record, fields: Fields | None = None) -> None:
+        """Keep the outcome of a run. It reaches the arrays with the next `flush`."""
+        with self._writing():
+            if fields is not None:
+                write_fields(self.path / "fields" / str(row), fields)
+            self._journal({row: record})
+        self.records[row] = record
+        self._unflushed.add(row)
+
+    def flush(self) -> None:
+        """Bring the arrays up to date with the journal."""
+        if self._unflushed:
+            with self._writing():
+                write_results(self._arrays, self.records, self._unflushed)
+            self._unflushed.clear()
+
+    def _journal(self, rows: Mapping[int, Record], **more: Any) -> None:
+        append_entry(self.path, {**more, "runs": {row: record.to_dict() for row, record in rows.items()}})
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise ComputationError(
+                f"Cannot write to {self.path}: {error.strerror or error}. "
+                "The runs stored so far are safe: mend the cause and repeat the command."
+            ) from error
+
+
+@contextmanager
+def open_writer(store: PathLike) -> Iterator[Writer]:
+    """Lock a store, which need not exist yet. If nothing is added to a new one, no trace of it stays."""
+    require_extra("train", "zarr", "filelock")
+    path = _check_target(store)
+    created = not path.exists()
+    try:
+        with _locked(path):
+            writer = Writer(path, _existing(path))
+            try:
+                yield writer
+            finally:
+                writer.flush()
+    finally:
+        if not is_store(path):
+            with suppress(OSError):
+                if created:
+                    (path / LOCK).unlink(missing_ok=True)
+                    path.rmdir()
+
+
+def _check_target(store: PathLike) -> Path:
+    path = Path(store)
+    if store in SHIPPED:
+        raise InputError(f"'{store}' names the shipped runs, which are read-only. Choose another name.")
+    if path.is_file():
+        remedy = "`covercrack ingest NEW.zarr` can copy its runs" if is_store(path) else "Choose another name"
+        raise InputError(f"{path} is a file, but a store that takes runs is a folder. {remedy}.")
+    if path.is_dir() and not is_store(path) and any(entry.name != LOCK for entry in path.iterdir()):
+        raise InputError(f"The folder {path} holds other files and is not a store. Choose another name.")
+    return path
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """The operating system holds the lock, so it ends with its process and cannot go stale."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path / LOCK)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"{path} is in use by another campaign or ingest. Wait for it to end, or use another store."
+        ) from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {path}: {error.strerror or error}.") from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _existing(path: Path) -> Contents | None:
+    """None also if the very first write was cut off."""
+    if {entry.name for entry in path.iterdir()} <= {LOCK, JOURNAL} and not any(read_entries(path)):
+        return None
+    contents = read_store(path)
+    if contents.lost:
+        raise InputError(
+            f"{path} is damaged, and {contents.lost} of its runs are lost. "
+            f"Save the rest with: covercrack ingest NEW.zarr {path}"
+        )
+    return contents
+
+
+def pack_store(store: PathLike, target: PathLike) -> None:
+    """Copy a store into one zip file, which every command can read. Fields and pending runs are left out."""
+    contents = read_store(store)
+    records = [record for record in contents.records if record.status != "pending"]
+    with TemporaryDirectory() as folder, replacing(target) as scratch:
+        write_all(Path(folder), contents.header, records)
+        with zipfile.ZipFile(scratch, "w") as archive:
+            for file in sorted(filter(Path.is_file, Path(folder).rglob("*"))):
+                entry = zipfile.ZipInfo(
+                    file.relative_to(folder).as_posix()
+                )  # undated: equal runs, equal bytes
+                archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED)

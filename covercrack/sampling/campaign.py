@@ -1,0 +1,180 @@
+"""A campaign: plan the runs, solve them on Dask, and store each as it arrives."""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+from covercrack.case import Case, positive_number
+from covercrack.datasets.mixing import check_mixing
+from covercrack.datasets.record import EXTERNAL, Record
+from covercrack.datasets.writing import Writer, open_writer
+from covercrack.errors import InputError
+from covercrack.files import PathLike
+from covercrack.fom import Run, Settings, simulate
+from covercrack.fom.process import check_solvable
+from covercrack.fom.settings import PHYSICS_VERSION
+from covercrack.sampling.cluster import completed, connect
+from covercrack.sampling.plan import agree_design, agree_settings, design_records, listed_records
+from covercrack.sampling.spacefile import read_space
+from covercrack.sampling.task import Solver, Task
+from covercrack.space import Space
+
+MAX_RUNS = 100_000
+TIME_LIMIT_S = 3600.0
+FLUSH_INTERVAL_S = 2.0
+
+Progress = Callable[[int, int, int], None]
+
+
+@dataclass(frozen=True)
+class CampaignResult:
+    """The store's runs by status when the campaign ended, and how many of them this call computed."""
+
+    done: int
+    failed: int
+    pending: int
+    computed: int
+    failures: Mapping[int, str]
+    """The reason for each failed run, by its number."""
+    warnings: tuple[str, ...]
+
+
+def run_campaign(
+    store: PathLike,
+    runs: int | None = None,
+    *,
+    space: Space | PathLike | None = None,
+    cases: Any = None,
+    seed: int | None = None,
+    settings: Settings | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    time_limit: float | None = None,
+    retry_failed: bool = False,
+    keep_fields: bool = False,
+    progress: Progress | None = None,
+    solver: Solver = simulate,
+) -> CampaignResult:
+    """Bring `store` to `runs` runs of a Latin hypercube over `space`, or run the listed `cases`.
+
+    Calling again resumes, and a larger `runs` extends the design. `space`, `seed` and `settings` default
+    to the store's own; for a new store, to the shipped model's ranges, 0 and `Settings()`. `cases` is a
+    table (a file or a frame), or `Case`s or mappings.
+
+    Runs go to `workers` local workers (default: one a core), to the Dask `scheduler` at an address, or to
+    a `client`. Each may take `time_limit` seconds (default: an hour). `progress` is called with the runs
+    done, failed and wanted. `solver` stands in for `fom.simulate`, and is called as that is.
+    """
+    _check_request(runs, seed, workers, scheduler, client)
+    limit = TIME_LIMIT_S if time_limit is None else positive_number("time_limit", time_limit)
+    if cases is not None and (space, seed) != (None, None):
+        raise InputError("Listed cases take no space and no seed. Give either the cases or a design.")
+    listed = None if cases is None else _as_cases(cases)
+    box = space if space is None or isinstance(space, Space) else read_space(space)
+    with open_writer(store) as writer:
+        header, settings = agree_settings(writer.header, settings)
+        if listed is not None:
+            new = listed_records(listed, writer.records, "listed case")
+        elif runs is not None:
+            header = agree_design(header, box, seed)
+            new = design_records(header, writer.records, runs)
+        elif writer.records:
+            new = []
+        else:
+            raise InputError("Say how many runs are wanted (--runs N), or list the cases (--cases FILE).")
+        wanted = [*writer.records, *new][:runs]
+        todo = {
+            row: record.case
+            for row, record in enumerate(wanted)
+            if record.status == "pending" or (retry_failed and record.status == "failed")
+        }
+        if not todo:
+            writer.add(header, new)
+            return _result(writer, 0)
+        if solver is simulate:
+            _check_physics(writer, PHYSICS_VERSION)
+        with connect(client, scheduler, workers) as connected:
+            writer.add(header, new)
+            _compute(
+                connected, writer, Task(solver, settings, limit, keep_fields), todo, len(wanted), progress
+            )
+        return _result(writer, len(todo))
+
+
+def _check_request(runs: Any, seed: Any, workers: Any, scheduler: str | None, client: Any) -> None:
+    for name, value, low, high in (
+        ("runs", runs, 1, MAX_RUNS),
+        ("seed", seed, 0, 2**32),
+        ("workers", workers, 1, 1024),
+    ):
+        if value is not None and not (isinstance(value, Integral) and low <= int(value) <= high):
+            raise InputError(f"{name} is {value}, but must be a whole number from {low} to {high:,}.")
+    if sum(choice is not None for choice in (workers, scheduler, client)) > 1:
+        raise InputError("Give only one of workers, scheduler and client.")
+
+
+def _as_cases(cases: Iterable[Any]) -> Sequence[Case]:
+    listed = [case if isinstance(case, Case) else Case.from_dict(case) for case in cases]
+    for case in listed:
+        check_solvable(case)
+    return listed
+
+
+def _check_physics(writer: Writer, physics: str) -> None:
+    stored = {r.physics for r in writer.records if r.status == "done" and not r.physics.startswith(EXTERNAL)}
+    if stored and physics not in stored:
+        raise InputError(
+            f"{writer.path} holds runs of physics '{min(stored)}', but the solver's is '{physics}'. "
+            "Use a new store, and the same covercrack on every worker."
+        )
+
+
+def _compute(
+    client: Any, writer: Writer, task: Task, todo: Mapping[int, Case], wanted: int, progress: Progress | None
+) -> None:
+    kept = [record.status for row, record in enumerate(writer.records[:wanted]) if row not in todo]
+    counts = {status: kept.count(status) for status in ("done", "failed")}
+    flushed, checked = time.monotonic(), set()
+    with closing(completed(client, task, todo)) as batches:
+        for batch in batches:
+            for row, outcome in batch.items():
+                if isinstance(outcome, Run) and outcome.physics_version not in checked:
+                    _check_physics(writer, outcome.physics_version)
+                    checked.add(outcome.physics_version)
+                _keep(writer, row, outcome, task.settings)
+                counts[writer.records[row].status] += 1
+            if time.monotonic() - flushed > FLUSH_INTERVAL_S:
+                writer.flush()
+                flushed = time.monotonic()
+            if progress:
+                progress(counts["done"], counts["failed"], wanted)
+
+
+def _keep(writer: Writer, row: int, outcome: Any, settings: Settings) -> None:
+    assert writer.header is not None
+    planned = writer.records[row]
+    if isinstance(outcome, Run):
+        writer.update(
+            row, Record.from_run(outcome, writer.header.penetration_um, planned.origin), outcome.fields
+        )
+    else:
+        failure = {"status": "failed", "reason": str(outcome), "physics": PHYSICS_VERSION}
+        writer.update(row, replace(planned, settings=settings.to_dict(), **failure))
+
+
+def _result(writer: Writer, computed: int) -> CampaignResult:
+    statuses = [record.status for record in writer.records]
+    return CampaignResult(
+        done=statuses.count("done"),
+        failed=statuses.count("failed"),
+        pending=statuses.count("pending"),
+        computed=computed,
+        failures={
+            row: record.reason for row, record in enumerate(writer.records) if record.status == "failed"
+        },
+        warnings=(*writer.warnings, *check_mixing(writer.records, allow_mixed=True)),
+    )

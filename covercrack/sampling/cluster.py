@@ -1,0 +1,138 @@
+"""Running tasks on Dask, in order, and handing back each result as it arrives."""
+
+import logging
+import queue
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import Any
+from uuid import uuid4
+
+from covercrack.errors import ComputationError, InputError, require_extra
+
+CONNECT_TIMEOUT_S = 10
+TICK_S = 1.0
+MIN_IN_FLIGHT = 64
+
+
+class WorkerLost(Exception):
+    """A task that took one worker after another down with it."""
+
+
+@contextmanager
+def connect(client: Any, scheduler: str | None, workers: int | None) -> Iterator[Any]:
+    """The caller's client, one for `scheduler`, or one for a new cluster on this machine."""
+    require_extra("fom", "distributed")
+    with ExitStack() as stack:
+        if client is None:
+            client = stack.enter_context(_remote_client(scheduler) if scheduler else _local_client(workers))
+        yield client
+
+
+def _remote_client(scheduler: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler} ({error}). "
+            "Give the address that `dask scheduler` printed."
+        ) from error
+
+
+@contextmanager
+def _local_client(workers: int | None) -> Iterator[Any]:
+    """Each run is a process of its own, so the workers can be threads that only wait."""
+    from dask.system import CPU_COUNT
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=workers or CPU_COUNT,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def completed(client: Any, task: Callable[[Any], Any], items: Mapping[int, Any]) -> Iterator[dict[int, Any]]:
+    """Yield the results that have arrived, by key, at least once a second. Low keys start first.
+
+    Only a few tasks a worker are in flight, so a long campaign costs the scheduler no more than a short
+    one. Dask repeats the task of a worker that dies; one it gives up on has a `WorkerLost` as its result.
+    """
+    waiting, prefix = iter(items.items()), uuid4().hex
+    flying: dict[Any, int] = {}
+    arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    try:
+        while True:
+            room = max(MIN_IN_FLIGHT, 4 * _threads(client)) - len(flying)
+            for key, item in islice(waiting, max(room, 0)):
+                future = client.submit(task, item, key=(f"run-{prefix}", key), priority=-key)
+                flying[future] = key
+                future.add_done_callback(arrived.put)
+            if not flying:
+                return
+            ready = {flying.pop(future): future for future in _take_all(arrived)}
+            good = {key: future for key, future in ready.items() if future.status == "finished"}
+            yield client.gather(good)
+            yield {key: _outcome(future) for key, future in ready.items() if key not in good}
+    finally:
+        for future in flying:
+            future.release()
+
+
+def _threads(client: Any) -> int:
+    try:
+        return sum(client.nthreads().values())
+    except (OSError, RuntimeError, AttributeError) as error:
+        raise _scheduler_lost() from error
+
+
+def _take_all(arrived: "queue.SimpleQueue[Any]") -> list[Any]:
+    try:
+        first = arrived.get(timeout=TICK_S)
+    except queue.Empty:
+        return []
+    return [first, *(arrived.get() for _ in range(arrived.qsize()))]
+
+
+def _outcome(future: Any) -> Any:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker as error:
+        return WorkerLost(
+            f"The worker died each of the {error.allowed_failures + 1} times that it took this run."
+        )
+    except CancelledError as error:
+        raise _scheduler_lost() from error
+
+
+def _scheduler_lost() -> ComputationError:
+    return ComputationError(
+        "The Dask scheduler is gone. Finished runs are stored: repeat the command to resume."
+    )
+
+
+def stop_if_abandoned(*_: object) -> None:
+    """Called inside a task: raises once nobody waits for its result. Dask cannot stop a running thread."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    if task is None or task.state == "cancelled" or worker.status.name.startswith("clos"):
+        raise ComputationError("The campaign was stopped.")
