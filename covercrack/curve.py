@@ -104,7 +104,7 @@ def slope_exponent(slopes: ArrayLike) -> Array:
 
 
 def k_beta(current_density: ArrayLike, exponent: ArrayLike) -> Array:
-    """k_beta = (i / 1 µA/cm²)^γ₂: the slope at this current over the natural one. Exactly 1 up to 1 µA/cm²."""
+    """k_beta = (i / 1 µA/cm²)^γ₂: this current's slope over the natural one. Exactly 1 up to 1 µA/cm²."""
     return np.maximum(np.asarray(current_density, dtype=float) / NATURAL_CURRENT, 1.0) ** np.asarray(exponent)
 
 

@@ -71,9 +71,7 @@ def _progress_lines(title: str) -> Callable[..., None]:
         first = done if first is None else first
         if done > first and now - shown >= LOG_INTERVAL_S:
             shown, bar = now, "#" * (20 * done // total)
-            left = (now - started) * (total - done) / (done - first)
-            note(
-                f"{title} [{bar:<20}] {done}/{total}, {left // 60:.0f}:{int(left % 60):02d} left {detail}".rstrip()
-            )
+            minutes, seconds = divmod(round((now - started) * (total - done) / (done - first)), 60)
+            note(f"{title} [{bar:<20}] {done}/{total}, {minutes}:{seconds:02d} left {detail}".rstrip())
 
     return update

@@ -50,7 +50,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         "--tolerance",
         type=float,
         metavar="X",
-        help=f"change in damage that ends a step [{default.tolerance:g}]",
+        help=f"relative change in damage that ends a step [{default.tolerance:g}]",
     )
     add("--closure", choices=CLOSURES, help="how the dense rust layer loads the concrete [layer]")
     add("--alpha", type=float, metavar="X", help="outer over inner radius, for --closure cylinder")

@@ -11,18 +11,20 @@ from covercrack.fom.cholesky import Cholesky
 from covercrack.fom.layer import Layer
 from covercrack.fom.mesh import Indices, Section
 from covercrack.fom.operators import CellScaledMatrix, assemble
-import os
+
 RESIDUAL_STIFFNESS = 1e-9
 """Share of its stiffness that broken concrete keeps."""
 ANCHOR_STIFFNESS = 1e-7
-"""Of E per unit of bar radius: a vertical spring round the hole, for when the layer does not hold the section."""
-LINEAR_REDUCTION = float(os.environ.get("LIN", 0.02))
-CONTACT_TOLERANCE = float(os.environ.get("CON", 0.01))
+"""Of E over the bar's radius: a vertical spring at the hole, for when the layer holds nothing."""
+LINEAR_REDUCTION = 0.02
+"""Each linear solve cuts its error to this share; the sweeps remove the rest."""
+CONTACT_TOLERANCE = 0.01
+"""Of the tensile strength."""
 CONTACT_ITERATIONS = 50
 
 
 class Elasticity:
-    """The linear elastic body. Entries of the displacement listed in `held` keep the values they are given."""
+    """The linear elastic body. The displacements listed in `held` keep the values they are given."""
 
     def __init__(self, section: Section, case: Case, held: Indices) -> None:
         self.section, self.case = section, case

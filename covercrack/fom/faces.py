@@ -24,15 +24,19 @@ class Faces:
         x, y = section.points.T
         for name, axis, end in (("top", 1, y.max()), ("side", 0, x.max()), ("bottom", 1, y.min())):
             test, face = ufl.TestFunction(section.constants), section.face(axis, end)
-            self._forms[name] = compile_form(forms.face_opening(self._u, test, self._integrity, self._eigenstrain, face))
+            self._forms[name] = compile_form(
+                forms.face_opening(self._u, test, self._integrity, self._eigenstrain, face)
+            )
             cells = np.flatnonzero((np.abs(corners[:, :, axis] - end) < TOUCH_MM).sum(axis=1) == 2)
             self._cells[name] = cells[np.argsort(self._centres[cells, 1 - axis])]
 
     def measure(self, displacement: Array, integrity: Array, eigenstrain: Array) -> tuple[float, list[Crack]]:
-        """The width w summed over the whole top face (mm), and every crack at a face, widest first."""
+        """The width w over the whole top face (mm), and every crack at a face, widest first."""
         self._u.x.array[:] = displacement
         self._integrity.x.array[:], self._eigenstrain.x.array[:] = integrity, eigenstrain
-        openings = {name: fem.assemble_vector(form).array[self._cells[name]] for name, form in self._forms.items()}
+        openings = {
+            name: fem.assemble_vector(form).array[self._cells[name]] for name, form in self._forms.items()
+        }
         cracks = [crack for name in openings for crack in self._cracks(name, openings[name], integrity)]
         return max(2 * float(openings["top"].sum()), 0.0), sorted(cracks, key=lambda crack: -crack.width_mm)
 

@@ -7,7 +7,7 @@ from covercrack.fom.backend import ufl
 Expr = Any
 
 NODAL = {"quadrature_rule": "vertex", "quadrature_degree": 1}
-"""Quadrature at the nodes: it lumps the mass, which keeps concentrations positive and local terms diagonal."""
+"""Quadrature at the nodes: the lumped mass keeps concentrations positive and local terms diagonal."""
 GAUSS = {"quadrature_degree": 2}
 
 

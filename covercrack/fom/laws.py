@@ -24,7 +24,10 @@ def corrosion_speed(case: Case) -> float:
 
 def hydroxy_oxide_share(case: Case) -> float:
     """r_h = k₁ (i / 1 µA/cm²)^k₂, held at k₁ for slower corrosion."""
-    return case.composition_factor * max(case.current_density / NATURAL_CURRENT, 1.0) ** case.composition_exponent
+    return (
+        case.composition_factor
+        * max(case.current_density / NATURAL_CURRENT, 1.0) ** case.composition_exponent
+    )
 
 
 def expansion(case: Case) -> float:
@@ -52,7 +55,9 @@ def flux_reduction(case: Case, penetration: ArrayLike, liquid_saturation: ArrayL
     """
     rate = sum(ferrous_rates(case))
     in_rust = MM2_PER_M2 * case.rust_diffusivity
-    in_concrete = MM2_PER_M2 * case.concrete_diffusivity / case.porosity * np.maximum(liquid_saturation, 1e-30)
+    in_concrete = (
+        MM2_PER_M2 * case.concrete_diffusivity / case.porosity * np.maximum(liquid_saturation, 1e-30)
+    )
     a_rust = np.asarray(penetration) * np.sqrt(rate / in_rust)
     a_concrete = case.transport_depth * np.sqrt(rate / in_concrete)
     sech = 2 * np.exp(-a_rust) / (1 + np.exp(-2 * a_rust))

@@ -33,17 +33,27 @@ class Layer:
         if not self.settings.layer_pressure:
             return nothing, nothing
         if self.settings.alpha is not None:
-            return laws.cylinder_pressure(self.case, self.penetration, self.settings.alpha, integrity), nothing
+            return laws.cylinder_pressure(
+                self.case, self.penetration, self.settings.alpha, integrity
+            ), nothing
         # The logarithm has no value for a closed gap; an iterate that strays there gets its tangent.
         inside = np.maximum(gap, -0.9 * self.penetration)
-        stiffness = np.where(gap < self.free_swelling, laws.rust_bulk_modulus(self.case) / (self.penetration + inside), 0)
-        return laws.layer_pressure(self.case, self.penetration, inside) + stiffness * (inside - gap), stiffness
+        stiffness = np.where(
+            gap < self.free_swelling, laws.rust_bulk_modulus(self.case) / (self.penetration + inside), 0
+        )
+        return laws.layer_pressure(self.case, self.penetration, inside) + stiffness * (
+            inside - gap
+        ), stiffness
 
     def check(self, gap: Array, lengths: Array) -> None:
         """Report a runaway of the `cylinder` closure, whose load does not ease as the section opens."""
-        if self.settings.alpha is not None and gap @ lengths > RUNAWAY_FACTOR * self.free_swelling * lengths.sum():
+        if (
+            self.settings.alpha is not None
+            and gap @ lengths > RUNAWAY_FACTOR * self.free_swelling * lengths.sum()
+        ):
             raise ComputationError(
-                f"The 'cylinder' closure ran away at {1e3 * self.penetration:.3g} µm of penetration: its pressure "
-                f"does not ease as the cover cracks, and the hole opened past {RUNAWAY_FACTOR:g} times the rust's "
-                f"swelling. Use an alpha below {self.settings.alpha:g}, or the 'layer' closure."
+                f"The 'cylinder' closure ran away at {1e3 * self.penetration:.3g} µm of penetration: its "
+                f"pressure does not ease as the cover cracks, and the hole opened past {RUNAWAY_FACTOR:g} "
+                f"times the rust's swelling. Use an alpha below {self.settings.alpha:g}, or the 'layer' "
+                "closure."
             )

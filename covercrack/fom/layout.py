@@ -6,7 +6,6 @@ smoothly with them. Near the bar the rings are true circles, so nothing but the 
 places where cracks start.
 """
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,12 +20,11 @@ MAX_NODES = 80_000
 _REFINEMENT = {"coarse": 0.6, "default": 1.0, "fine": 2.0}
 _SECTORS, _INNER_RINGS, _OUTER_RINGS = 84, 18, 18
 _FIRST_RING_MM = 0.25
-_SECTORS, _INNER_RINGS, _OUTER_RINGS, _FIRST_RING_MM, _A, _B, _W, _RF = eval(os.environ.get("MESH", "84,18,18,.25,2,1,.12,1"))
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Three points on each ray, from the top of the axis round to its bottom. The bar's centre is the origin."""
+    """Three points on each ray, from straight up round to straight down. The bar's centre is the origin."""
 
     bar: Array
     collar: Array
@@ -47,7 +45,7 @@ def section_layout(case: Case, settings: Settings, refinement: float | None = No
     radius, half_width = case.bar_diameter / 2, case.section_width / 2
     top = case.cover + radius
     bottom = case.section_height - top
-    scale = (refinement or _RF * _REFINEMENT[settings.resolution]) * 3 / case.length_scale
+    scale = (refinement or _REFINEMENT[settings.resolution]) * 3 / case.length_scale
     scale *= np.sqrt(max(1.0, max(top, half_width) / 75))
     shift = np.random.default_rng(settings.mesh_seed).uniform(-1, 1, 4) if settings.mesh_seed else np.zeros(4)
     sectors, inner, outer = (
@@ -80,7 +78,7 @@ def _directions(angles: Array) -> Array:
 def _ray_angles(sectors: int) -> Array:
     """Angles from straight up. Rays crowd at the axis, where a crack's cells count twice, once mirrored."""
     angle = np.linspace(0, np.pi, 2001)
-    density = 1 + 0.25 * np.cos(angle) + _A * np.exp(-angle / _W) + _B * np.exp((angle - np.pi) / _W)
+    density = 1 + 0.25 * np.cos(angle) + 2 * np.exp(-angle / 0.12) + np.exp((angle - np.pi) / 0.12)
     count = np.concatenate([[0], np.cumsum(density[1:] + density[:-1])])
     return np.interp(np.linspace(0, count[-1], sectors + 1), count, angle)
 

@@ -50,7 +50,10 @@ def _draw(layout: Layout, geo: Any) -> None:
     for arc in (*arcs[0], *arcs[1], *arcs[2]):
         geo.mesh.setTransfiniteCurve(arc, 2)
     first = np.full(len(layout.bar), layout.first_ring_mm)
-    zones = ((layout.collar - layout.bar, layout.inner_rings), (layout.face - layout.collar, layout.outer_rings))
+    zones = (
+        (layout.collar - layout.bar, layout.inner_rings),
+        (layout.face - layout.collar, layout.outer_rings),
+    )
     for zone, (spans, count) in enumerate(zones):
         lengths = np.linalg.norm(spans, axis=1)
         growth = _growth(lengths / first, count)
@@ -148,5 +151,7 @@ class Section:
 
     def face(self, axis: int, end: float) -> Any:
         """The integration measure of the face where coordinate `axis` equals `end`."""
-        facets = np.sort(dolfinx.mesh.locate_entities_boundary(self.mesh, 1, lambda x: abs(x[axis] - end) < TOUCH_MM))
+        facets = np.sort(
+            dolfinx.mesh.locate_entities_boundary(self.mesh, 1, lambda x: abs(x[axis] - end) < TOUCH_MM)
+        )
         return ufl.Measure("ds", self.mesh, 1, subdomain_data=dolfinx.mesh.meshtags(self.mesh, 1, facets, 1))

@@ -11,7 +11,7 @@ from covercrack.fom.solver import Model, State
 
 @contextmanager
 def field_writer(model: Model, folder: str) -> Iterator[Callable[[State], None]]:
-    """Yield a function that adds one step to `folder`/fields.xdmf. ParaView's time is the penetration in µm."""
+    """Yield a function that adds a step to `folder`/fields.xdmf. Its time is the penetration in µm."""
     section, transport = model.section, model.transport
     with dolfinx.io.XDMFFile(MPI.COMM_SELF, Path(folder) / "fields.xdmf", "w") as file:
         file.write_mesh(section.mesh)
@@ -28,7 +28,9 @@ def field_writer(model: Model, folder: str) -> Iterator[Callable[[State], None]]
                 "rust_saturation": transport.rust / model.case.porosity,
             }
             for name, values in fields.items():
-                function = fem.Function(section.vectors if values is state.displacement else section.scalars, name=name)
+                function = fem.Function(
+                    section.vectors if values is state.displacement else section.scalars, name=name
+                )
                 function.x.array[:] = values
                 file.write_function(function, 1e3 * state.penetration)
 

@@ -27,7 +27,9 @@ class PhaseField:
         self._case, self._order = case, section.band_order
         self._areas = section.node_areas[self._order]
         self._drive = section.shares[self._order] * (np.pi * case.length_scale / (2 * laws.toughness(case)))
-        gradient = assemble(forms.crack_gradient(ufl.TrialFunction(section.scalars), ufl.TestFunction(section.scalars)))
+        gradient = assemble(
+            forms.crack_gradient(ufl.TrialFunction(section.scalars), ufl.TestFunction(section.scalars))
+        )
         self._gradient = case.length_scale**2 * gradient[self._order][:, self._order]
         entries = self._gradient.tocoo()
         lower = entries.row >= entries.col

@@ -55,6 +55,13 @@ def check_solvable(case: Case) -> None:
     """Refuse a case that is physically possible but that the solver cannot take."""
     if case.current_density == 0:
         raise InputError("current_density is 0: nothing corrodes, so there is nothing to simulate.")
+    from covercrack.fom.laws import irwin_length  # brings SciPy, which `predict` does without
+
+    if case.length_scale > (longest := 8 / (3 * np.pi) * irwin_length(case)):
+        raise InputError(
+            f"length_scale is {case.length_scale:g} mm, but a concrete this brittle needs at most "
+            f"{longest:.2g} mm (8/3π of its Irwin length). Check tensile_strength and fracture_energy."
+        )
 
 
 def prepare() -> None:

@@ -8,8 +8,8 @@ unlike Anderson's method neither can settle on an unstable one, such as a ring o
 import numpy as np
 
 from covercrack.curve import Array
-import os
-MOMENTUM = float(os.environ.get("MOM", 0.6))
+
+MOMENTUM = 0.6
 LEAST_DAMPING = 0.05
 
 

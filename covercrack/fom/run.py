@@ -62,10 +62,16 @@ class Run:
             notes.append(f"The slope's window runs past {end}, so there is no slope. Raise max_penetration.")
         if curve.penetration_at(limit) is None:
             notes.append(f"The limit of {limit:g} mm is not reached within {end}.")
-        if splits_sideways(curve.crack_width_mm, self.widest_crack_mm):
+        top, widest = curve.crack_width_mm, self.widest_crack_mm
+        if closes_again(top):
             notes.append(
-                f"The section splits sideways: a crack off the top face reaches {self.widest_crack_mm[-1]:.2f} mm, "
-                f"against {curve.crack_width_mm[-1]:.2f} mm at the top. The curve understates the damage."
+                f"The top crack narrows from {top.max():.2f} to {top[-1]:.2f} mm as side cracks lift the "
+                "cover. The curve understates the damage: expect spalling."
+            )
+        elif splits_sideways(top, widest) and self.cracks and self.cracks[0].face != "top":
+            notes.append(
+                f"The section splits sideways: a crack at the {self.cracks[0].face} reaches {widest[-1]:.2f} "
+                f"mm, against {top[-1]:.2f} mm at the top. The curve understates the damage."
             )
         return notes
 
@@ -101,6 +107,12 @@ class Run:
             physics_version=stored["physics_version"],
             **stored["cost"],
         )
+
+
+def closes_again(top_mm: Array) -> NDArray[np.bool_]:
+    """Whether a visible opening at the top ends clearly below its peak, as when a wedge of cover lifts."""
+    peak = top_mm.max(axis=-1)
+    return (top_mm[..., -1] < 0.9 * peak) & (peak >= VISIBLE_WIDTH_MM / 2)
 
 
 def splits_sideways(top_mm: Array, widest_mm: Array) -> NDArray[np.bool_]:

@@ -30,7 +30,7 @@ class Settings:
     steps: int = 80
     """Steps to 100 µm of penetration; a longer or shorter run keeps their sizes."""
     tolerance: float = 3e-3
-    """A step ends when a sweep changes the phase field by less than this."""
+    """A step ends when a sweep changes the damage φ by less than this share of φ + 1/a₁."""
     closure: str = "layer"
     """Where the dense layer's gap comes from: the finite elements, or the paper's thick `cylinder`."""
     alpha: float | None = None

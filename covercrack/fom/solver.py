@@ -1,6 +1,5 @@
 """The time loop: transport, then staggered sweeps of equilibrium and damage, at each penetration."""
 
-import os
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -23,9 +22,11 @@ from covercrack.fom.run import Fields, Run
 from covercrack.fom.settings import Settings
 from covercrack.fom.transport import Transport
 
-FREE_SWEEPS = int(os.environ.get("FREE", 60))
+FREE_SWEEPS = 60
 """After this many sweeps of a step the history may only grow, which ends period-two cycles."""
 MAX_SWEEPS = 3000
+NEWTON_TOLERANCE = 0.05
+"""Loose, since the next sweep solves again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +70,12 @@ class Model:
             displacement = self.equilibrium.solve(layer, laws.degradation(self.case, damage), displacement)
             force = laws.crack_driving_force(self.case, self.equilibrium.body.principal_stress(displacement))
             history = np.maximum(force, last.history if sweep <= FREE_SWEEPS else history)
-            target = self.phase_field.solve(history, damage, last.damage, float(os.environ.get("PN", .05)))
+            target = self.phase_field.solve(history, damage, last.damage, NEWTON_TOLERANCE)
             if self.phase_field.change(damage, target) < tolerance:
                 return State(guess.penetration, displacement, target, history, sweep)
             damage = np.clip(damage + self.relaxation(target - damage), last.damage, 1.0)
         raise ComputationError(
-            f"The damage did not converge in {MAX_SWEEPS} sweeps at {1e3 * guess.penetration:.3g} µm of penetration."
+            f"The damage did not converge in {MAX_SWEEPS} sweeps at {1e3 * guess.penetration:.3g} µm."
         )
 
 
@@ -82,9 +83,14 @@ def _extrapolate(before: State, now: State, penetration: float) -> State:
     """A first guess for the next step, which saves sweeps."""
     if now.penetration == 0:
         return replace(now, penetration=penetration)
-    ahead = float(os.environ.get("EXT",1)) * (penetration - now.penetration) / (now.penetration - before.penetration)
+    ahead = (penetration - now.penetration) / (now.penetration - before.penetration)
     damage = now.damage + np.minimum(ahead * (now.damage - before.damage), (1 - now.damage) / 4)
-    return replace(now, penetration=penetration, displacement=now.displacement * penetration / now.penetration, damage=damage)
+    return replace(
+        now,
+        penetration=penetration,
+        displacement=now.displacement * penetration / now.penetration,
+        damage=damage,
+    )
 
 
 def solve(model: Model, observe: Callable[[int, State], None] | None = None) -> Run:

@@ -78,7 +78,10 @@ class Transport:
     def _precipitate(self, to_oxide: Array, to_hydroxy_oxide: Array) -> None:
         """Turn iron into rust. What the pores have no room for stays in the dense layer."""
         case = self._case
-        oxide, hydroxy_oxide = case.oxide_expansion * to_oxide, case.hydroxy_oxide_expansion * to_hydroxy_oxide
+        oxide, hydroxy_oxide = (
+            case.oxide_expansion * to_oxide,
+            case.hydroxy_oxide_expansion * to_hydroxy_oxide,
+        )
         room = np.maximum(case.porosity - self.rust, 0.0)
         fits = room / np.maximum(oxide + hydroxy_oxide, room + 1e-300)
         self.oxide = self.oxide + fits * oxide
