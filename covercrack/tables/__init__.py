@@ -1,0 +1,33 @@
+"""The one reader and writer of users' tables. pandas is never imported, and openpyxl only for Excel.
+
+    columns = [*INPUT_COLUMNS, Column("limit", "mm", aliases=("w_max",)), Column("concrete", text=True)]
+    table = read_table("members.xlsx", columns)     # or bytes with name="members.csv", or a pandas frame
+    table.values       # name -> (n,) array, for the declared columns that are there: floats in the declared
+                       # unit with NaN for a blank or N/A, or stripped text with "" for a blank
+    table.original     # header -> cells, every column as the user had it; table.others: the undeclared ones
+    table.warnings     # sentences to pass on
+    raise table.error(index, "limit", "it must be above zero")     # names the file, the row and the column
+    table.cases(given)                              # a checked Case for each row
+    write_table("out.csv", table.original | results)               # .csv, .xlsx or .json; whole or not at all
+
+For curves, declare `CURVE_COLUMNS` too. `penetration_um(table, given)` then reads the corrosion from
+penetration, loss of diameter, mass loss or time, and `table.require("crack_width_mm")` gives the widths.
+"""
+
+from covercrack.tables.columns import CURVE_COLUMNS, INPUT_COLUMNS, Column
+from covercrack.tables.corrosion import penetration_um
+from covercrack.tables.reading import read_table
+from covercrack.tables.table import Table
+from covercrack.tables.writing import check_table_path, table_bytes, write_table
+
+__all__ = [
+    "CURVE_COLUMNS",
+    "INPUT_COLUMNS",
+    "Column",
+    "Table",
+    "check_table_path",
+    "penetration_um",
+    "read_table",
+    "table_bytes",
+    "write_table",
+]

@@ -1,0 +1,77 @@
+"""A grid of cells, and where in it the header is."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from covercrack.errors import InputError
+from covercrack.tables.headers import Vocabulary
+
+MAX_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 300_000_000
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1000
+MAX_CELLS = 10_000_000
+HEADER_SEARCH_ROWS = 100
+
+Row = tuple[int, Sequence[Any]]
+"""The number that an editor shows for a row, and its cells."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows above a header, the header, and the rows below it. Empty rows are left out."""
+
+    above: Sequence[Row]
+    header: Sequence[str]
+    body: Sequence[Row]
+    delimiter: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def text_of(cell: Any) -> str:
+    """A cell as stripped text."""
+    return "" if cell is None else str(cell).strip()
+
+
+def filled(cells: Iterable[Any]) -> list[str]:
+    """The cells that hold something, as text."""
+    return [text for cell in cells if (text := text_of(cell))]
+
+
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[tuple[int, bool, int], int]:
+    """How good the best header among the first rows is, and its position.
+
+    It names the most columns. Between equals, it is as wide as the row below it, and then the widest.
+    """
+    scores = []
+    for at, (_, cells) in enumerate(rows[:HEADER_SEARCH_ROWS]):
+        names = filled(cells[:MAX_COLUMNS])
+        named = {match.column.name for name in names if (match := vocabulary.match(name))}
+        fits = at + 1 < len(rows) and len(rows[at + 1][1]) == len(cells) > 1
+        scores.append((len(named), fits, len(names)))
+    best = max(scores, default=(0, False, 0))
+    return best, scores.index(best) if scores else 0
+
+
+def collect(rows: Iterable[Row], name: str, max_rows: int) -> list[Row]:
+    """The rows that hold something. Stops as soon as there are too many."""
+    kept, cells = [], 0
+    for row in rows:
+        cells += len(row[1])
+        if any(map(text_of, row[1])):
+            kept.append(row)
+        check_size(name, len(kept) - HEADER_SEARCH_ROWS, cells, max_rows)
+    return kept
+
+
+def check_size(name: str, rows: int, cells: int, max_rows: int) -> None:
+    """Refuse a table past the limits."""
+    if rows > max_rows or cells > MAX_CELLS:
+        raise InputError(f"{name} is past the limit of {max_rows:,} rows or {MAX_CELLS:,} cells. Split it.")
+
+
+def split_at(rows: Sequence[Row], at: int, delimiter: str | None, warnings: Iterable[str]) -> Sheet:
+    """The sheet whose header is `rows[at]`."""
+    header = ["" if cell is None else str(cell) for cell in rows[at][1]] if rows else []
+    return Sheet(rows[:at], header, rows[at + 1 :], delimiter, tuple(warnings))

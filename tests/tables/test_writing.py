@@ -1,0 +1,75 @@
+"""What is written is read back by other libraries, with text as text."""
+
+import csv
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl import load_workbook
+
+from covercrack.errors import InputError
+from covercrack.tables import read_table, table_bytes, write_table
+
+COLUMNS = {"site": ["Süd, 1", "b"], "cover": np.array([20.5, np.nan]), "bars": np.array([2, 3])}
+FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", "#REF!"]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "read"), [("csv", pd.read_csv), ("xlsx", pd.read_excel), ("json", pd.read_json)]
+)
+def test_pandas_reads_each_format(tmp_path, suffix, read):
+    write_table(tmp_path / f"t.{suffix}", COLUMNS)
+    pd.testing.assert_frame_equal(read(tmp_path / f"t.{suffix}"), pd.DataFrame(COLUMNS))
+
+
+def test_a_frame_with_missing_values_gives_strict_json():
+    frame = pd.DataFrame(
+        {"n": pd.array([None], dtype="Int64"), "x": [np.inf], "on": [pd.Timestamp("2024-05-01")]}
+    )
+    assert json.loads(table_bytes(frame, ".json")) == [{"n": None, "x": None, "on": "2024-05-01 00:00:00"}]
+
+
+def test_formulas_stay_text_in_excel():
+    sheet = load_workbook(io.BytesIO(table_bytes({"=A2": FORMULAS}, ".xlsx"))).active
+    assert [(cell.value, cell.data_type) for cell in sheet["A"]] == [
+        (text, "s") for text in ["=A2", *FORMULAS]
+    ]
+
+
+def test_formulas_stay_text_in_csv_and_numbers_stay_numbers():
+    rows = csv.reader(io.StringIO(table_bytes({"=A2": [*FORMULAS[:5], "-1,5", -2.5]}).decode()))
+    assert [row[0] for row in rows] == ["'=A2", *(f"'{text}" for text in FORMULAS[:5]), "-1,5", "-2.5"]
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text("old")
+    with pytest.raises(ValueError, match="shorter"):
+        write_table(path, {"a": [1, 2], "b": [1]})
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_an_unknown_suffix(tmp_path):
+    with pytest.raises(InputError, match=r"must end in \.csv"):
+        write_table(tmp_path / "t.xls", COLUMNS)
+
+
+@settings(derandomize=True, deadline=None, max_examples=50, database=None)
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=5))
+def test_numbers_survive_the_round_trip(numbers):
+    assert read_table(table_bytes({"cover": numbers})).values["cover"].tolist() == numbers
+
+
+@settings(derandomize=True, deadline=None, max_examples=150, database=None)
+@given(st.text('cover,ft;\t "%#()[]µ.-e0159\n\r', max_size=40))
+def test_any_text_is_read_or_refused_without_a_crash(text):
+    try:
+        table = read_table(f"cover,ft{text}".encode())
+    except InputError as error:
+        assert str(error).startswith("the table")
+    else:
+        assert {len(column) for column in [*table.values.values(), *table.original.values()]} == {len(table)}
