@@ -3,5 +3,6 @@
 from covercrack.fom.process import simulate
 from covercrack.fom.run import Run
 from covercrack.fom.settings import Settings
+from covercrack.fom.sweep import Sweep, simulate_sweep
 
-__all__ = ["Run", "Settings", "simulate"]
+__all__ = ["Run", "Settings", "Sweep", "simulate", "simulate_sweep"]

@@ -41,7 +41,7 @@ class Faces:
         return max(2 * float(openings["top"].sum()), 0.0), sorted(cracks, key=lambda crack: -crack.width_mm)
 
     def _cracks(self, face: str, opening: Array, integrity: Array) -> list[Crack]:
-        """Each stretch of damaged cells is one crack. One that meets the axis continues in the mirror half."""
+        """Each stretch of damaged cells is one crack. One on the axis continues in the mirror half."""
         cells, cracks = self._cells[face], []
         damaged = np.concatenate([[False], integrity[cells] < SOUND, [False]])
         for start, end in np.flatnonzero(np.diff(damaged)).reshape(-1, 2):

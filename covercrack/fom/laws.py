@@ -87,6 +87,12 @@ def eigenstrain(case: Case, rust: Array) -> Array:
     return full * rust / case.porosity
 
 
+def pore_swelling(case: Case) -> float:
+    """3ε* / θ_r: the volume that free concrete gains for each volume of the first rust in its pores."""
+    trace = np.asarray(1e-9)
+    return float(3 * eigenstrain(case, trace) / trace)
+
+
 def layer_pressure(case: Case, penetration: ArrayLike, gap: ArrayLike) -> Array:
     """p = K_r ln(κ t / (t + u)), MPa, when the hole has widened by u = `gap`. Rust does not pull."""
     thickness = np.asarray(penetration)

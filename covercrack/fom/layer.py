@@ -33,17 +33,15 @@ class Layer:
         if not self.settings.layer_pressure:
             return nothing, nothing
         if self.settings.alpha is not None:
-            return laws.cylinder_pressure(
-                self.case, self.penetration, self.settings.alpha, integrity
-            ), nothing
+            pressure = laws.cylinder_pressure(self.case, self.penetration, self.settings.alpha, integrity)
+            return pressure, nothing
         # The logarithm has no value for a closed gap; an iterate that strays there gets its tangent.
         inside = np.maximum(gap, -0.9 * self.penetration)
         stiffness = np.where(
             gap < self.free_swelling, laws.rust_bulk_modulus(self.case) / (self.penetration + inside), 0
         )
-        return laws.layer_pressure(self.case, self.penetration, inside) + stiffness * (
-            inside - gap
-        ), stiffness
+        pressure = laws.layer_pressure(self.case, self.penetration, inside) + stiffness * (inside - gap)
+        return pressure, stiffness
 
     def check(self, gap: Array, lengths: Array) -> None:
         """Report a runaway of the `cylinder` closure, whose load does not ease as the section opens."""

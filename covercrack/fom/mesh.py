@@ -1,5 +1,6 @@
 """The gmsh mesh of a layout, as a DOLFINx mesh with its spaces and boundaries."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -20,6 +21,9 @@ from covercrack.fom.operators import assemble
 Indices = NDArray[np.intp]
 TOUCH_MM = 1e-7
 
+_CELLS = {2: ("triangle", [0, 1, 2]), 3: ("quadrilateral", [0, 1, 3, 2])}
+"""DOLFINx's name and order of corners for gmsh's element types."""
+
 
 def make_mesh(layout: Layout) -> "Section":
     """Mesh the layout with quadrilaterals.
@@ -27,18 +31,24 @@ def make_mesh(layout: Layout) -> "Section":
     Rust swells the first tenths of a millimetre by up to several per cent. The two triangles of a
     split cell would feel different shares of that but strain alike, and crack for no physical reason.
     """
+    return generate(lambda model: _draw(layout, model.geo))
+
+
+def generate(draw: Callable[[Any], None]) -> "Section":
+    """Mesh what `draw` puts into a fresh gmsh model."""
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
         gmsh.option.setNumber("General.Terminal", 0)
-        _draw(layout, gmsh.model.geo)
+        draw(gmsh.model)
         gmsh.model.mesh.generate(2)
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        corners = gmsh.model.mesh.getElementsByType(3)[1].reshape(-1, 4)
+        (kind,), _, (corners,) = gmsh.model.mesh.getElements(2)
     finally:
         gmsh.finalize()
+    name, order = _CELLS[kind]
     by_tag = np.argsort(tags)
-    cells = np.searchsorted(tags[by_tag], corners)[:, [0, 1, 3, 2]]  # DOLFINx numbers corners row by row
-    shape = ufl.Mesh(basix.ufl.element("Lagrange", "quadrilateral", 1, shape=(2,)))
+    cells = np.searchsorted(tags[by_tag], corners).reshape(-1, len(order))[:, order]
+    shape = ufl.Mesh(basix.ufl.element("Lagrange", name, 1, shape=(2,)))
     points = np.ascontiguousarray(coordinates.reshape(-1, 3)[by_tag, :2])
     return Section(dolfinx.mesh.create_mesh(MPI.COMM_SELF, cells.astype(np.int64), shape, points))
 
@@ -102,8 +112,14 @@ class Section:
 
     @cached_property
     def cells(self) -> Indices:
-        """(cells, 4) nodes."""
+        """(cells, corners) nodes."""
         return self.scalars.dofmap.list.astype(np.intp)
+
+    @cached_property
+    def triangles(self) -> NDArray[np.int32]:
+        """The cells as triangles, for plotting."""
+        halves = [[0, 1, 3], [0, 3, 2]] if self.cells.shape[1] == 4 else [[0, 1, 2]]
+        return np.vstack([self.cells[:, half] for half in halves]).astype(np.int32)
 
     @cached_property
     def shares(self) -> csr_array:

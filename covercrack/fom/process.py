@@ -1,27 +1,32 @@
 """One subprocess per run, so that a crash or a hang in PETSc costs that run alone."""
 
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
-from covercrack.case import Case
+from covercrack.case import Case, positive_number
 from covercrack.errors import ComputationError, InputError, require_extra
 from covercrack.files import PathLike
 from covercrack.fom.run import Fields, Run
 from covercrack.fom.settings import Settings
+from covercrack.fom.staging import staged_folder
 
 Progress = Callable[[int, int], None]
 
+WATCH_INTERVAL_S = 0.1
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -32,21 +37,19 @@ def simulate(
     time_limit: float | None = None,
     fields_dir: PathLike | None = None,
     progress: Progress | None = None,
+    cancel: threading.Event | None = None,
 ) -> Run:
     """Solve the full-order model for one case.
 
     `time_limit` is in seconds. `fields_dir` receives the fields over time, for ParaView.
-    `progress` is called with the steps done and their total. Raises `ComputationError`, with the
-    reason, if the solver crashes, runs out of time or does not converge.
+    `progress` is called with the steps done and their total. Another thread may set `cancel`.
+    Raises `ComputationError`, with the reason, if the solver crashes, is stopped or does not converge.
     """
-    settings = settings or Settings()
     check_solvable(case)
-    request = {
-        "case": case.to_dict(),
-        "settings": settings.to_dict(),
-        "fields_dir": None if fields_dir is None else os.fspath(fields_dir),
-    }
-    reply = _ask_solver(request, time_limit, progress)
+    seconds = math.inf if time_limit is None else positive_number("time_limit", time_limit)
+    request = {"case": case.to_dict(), "settings": (settings or Settings()).to_dict()}
+    with nullcontext() if fields_dir is None else staged_folder(fields_dir) as staging:
+        reply = _ask_solver(request | {"fields_dir": staging}, seconds, progress, cancel or threading.Event())
     fields = Fields(**{name: np.array(values) for name, values in reply["fields"].items()})
     return replace(Run.from_dict(reply["run"]), fields=fields)
 
@@ -70,49 +73,53 @@ def prepare() -> None:
 
 
 def _ask_solver(
-    request: dict[str, Any], time_limit: float | None, progress: Progress | None
+    request: dict[str, Any], time_limit: float, progress: Progress | None, cancel: threading.Event
 ) -> dict[str, Any]:
     """Send one request to `covercrack.fom.worker` and read its messages, one JSON object a line."""
     require_extra("fom", "dolfinx", "gmsh")
-    package_root = str(Path(__file__).parents[2])
-    search_path = os.pathsep.join(filter(None, [package_root, os.environ.get("PYTHONPATH")]))
-    with (
-        tempfile.TemporaryFile("w+", errors="replace") as log,
-        subprocess.Popen(
-            [sys.executable, "-P", "-m", "covercrack.fom.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            text=True,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path},
-            start_new_session=True,  # Ctrl-C goes to the caller, which then ends the run
-        ) as child,
-    ):
-        out_of_time = threading.Event()
-
-        def expire() -> None:
-            out_of_time.set()
-            child.kill()
-
-        timer = threading.Timer(min(time_limit or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), expire)
-        timer.daemon = True
-        timer.start()
+    deadline = time.monotonic() + time_limit
+    with tempfile.TemporaryFile("w+", errors="replace") as log, _start_worker(log) as child:
         try:
+            threading.Thread(target=_watch, args=(child, deadline, cancel), daemon=True).start()
             reply = _converse(child, request, progress)
         finally:
-            timer.cancel()
             child.kill()
         if reply is not None:
             return reply
-        if out_of_time.is_set():
+        if cancel.is_set():
+            raise ComputationError("The run was cancelled.")
+        if time.monotonic() >= deadline:
             raise ComputationError(f"The run passed its time limit of {time_limit:g} s.")
         log.seek(0)
         raise ComputationError(_crash_report(child.wait(), log.read()))
 
 
+def _start_worker(log: IO[str]) -> "subprocess.Popen[str]":
+    package_root = str(Path(__file__).parents[2])
+    search_path = os.pathsep.join(filter(None, [package_root, os.environ.get("PYTHONPATH")]))
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "covercrack.fom.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=log,
+        text=True,
+        env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path},
+        start_new_session=True,  # Ctrl-C goes to the caller, which then ends the run
+    )
+
+
+def _watch(child: "subprocess.Popen[str]", deadline: float, cancel: threading.Event) -> None:
+    while child.returncode is None:
+        if cancel.wait(WATCH_INTERVAL_S) or time.monotonic() >= deadline:
+            child.kill()
+            return
+
+
 def _converse(child: "subprocess.Popen[str]", request: dict[str, Any], progress: Progress | None) -> Any:
     assert child.stdin is not None and child.stdout is not None
-    print(json.dumps(request), file=child.stdin, flush=True)  # stays open: the child exits when it closes
+    with suppress(BrokenPipeError):  # the child has died already, and its status will say how
+        # The pipe stays open: the child exits when it closes.
+        os.write(child.stdin.fileno(), f"{json.dumps(request)}\n".encode())
     for line in child.stdout:
         if not line.endswith("\n"):
             break

@@ -12,6 +12,9 @@ from covercrack.curve import LIMIT_WIDTH_MM, VISIBLE_WIDTH_MM, Array, Curve
 from covercrack.files import plain
 from covercrack.fom.settings import PHYSICS_VERSION, Settings
 
+DOUBTFUL_SWELLING = 1.5
+"""Of the rust's own volume. The paper's rust gives 0.7."""
+
 
 @dataclass(frozen=True)
 class Crack:
@@ -62,25 +65,40 @@ class Run:
             notes.append(f"The slope's window runs past {end}, so there is no slope. Raise max_penetration.")
         if curve.penetration_at(limit) is None:
             notes.append(f"The limit of {limit:g} mm is not reached within {end}.")
-        top, widest = curve.crack_width_mm, self.widest_crack_mm
+        return notes + self._pattern_warnings() + self._swelling_warnings()
+
+    def _pattern_warnings(self) -> list[str]:
+        top, widest = self.curve.crack_width_mm, self.widest_crack_mm
         if closes_again(top):
-            notes.append(
+            return [
                 f"The top crack narrows from {top.max():.2f} to {top[-1]:.2f} mm as side cracks lift the "
                 "cover. The curve understates the damage: expect spalling."
-            )
-        elif splits_sideways(top, widest) and self.cracks and self.cracks[0].face != "top":
-            notes.append(
+            ]
+        if splits_sideways(top, widest) and self.cracks and self.cracks[0].face != "top":
+            return [
                 f"The section splits sideways: a crack at the {self.cracks[0].face} reaches {widest[-1]:.2f} "
                 f"mm, against {top[-1]:.2f} mm at the top. The curve understates the damage."
-            )
-        return notes
+            ]
+        return []
+
+    def _swelling_warnings(self) -> list[str]:
+        from covercrack.fom.laws import pore_swelling  # brings SciPy, which `predict` does without
+
+        if self.settings.pore_pressure and (ratio := pore_swelling(self.case)) > DOUBTFUL_SWELLING:
+            return [
+                f"With this rust and porosity, the model swells the concrete by {ratio:.1f} times the volume "
+                "of the rust in its pores, which no rust could. Widths are likely too large."
+            ]
+        return []
 
     def to_dict(self, limit: float = LIMIT_WIDTH_MM) -> dict[str, Any]:
-        """What `simulate --json` prints. The fields are left out."""
+        """What `simulate --json` prints. The fields are left out, and k_beta takes a `Sweep`."""
         return plain(
             {
                 "case": self.case.to_dict(),
                 **self.curve.to_dict(limit),
+                "k_beta": None,
+                "k_beta_service": None,
                 "widest_crack_mm": self.widest_crack_mm,
                 "cracks": [asdict(crack) for crack in self.cracks],
                 "settings": self.settings.to_dict(),

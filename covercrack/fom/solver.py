@@ -104,7 +104,6 @@ def solve(model: Model, observe: Callable[[int, State], None] | None = None) -> 
         sweeps += state.sweeps
         if observe:
             observe(step, state)
-    triangles = np.vstack([section.cells[:, [0, 1, 3]], section.cells[:, [0, 3, 2]]]).astype(np.int32)
     return Run(
         case=case,
         settings=model.settings,
@@ -114,5 +113,5 @@ def solve(model: Model, observe: Callable[[int, State], None] | None = None) -> 
         cpu_seconds=time.process_time() - started,
         sweeps=sweeps,
         nodes=len(section.points),
-        fields=Fields(section.points, triangles, state.damage, model.transport.rust / case.porosity),
+        fields=Fields(section.points, section.triangles, state.damage, model.transport.rust / case.porosity),
     )
