@@ -1,0 +1,30 @@
+BIN := .venv/bin
+export OMP_NUM_THREADS ?= 1
+
+.PHONY: demo test lint setup reference model
+
+demo: setup  ## simulate, campaign, train, predict and sobol, into output/demo
+	$(BIN)/python examples/demo.py output/demo
+
+test: lint
+	@sh scripts/system_packages.sh browser
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: .venv/.ready
+	@sh scripts/system_packages.sh solver
+
+.venv/.ready: pyproject.toml constraints.txt
+	@sh scripts/make_venv.sh
+	@touch $@
+
+reference: setup  ## the shipped runs; takes hours, and resumes
+	$(BIN)/python scripts/reference_runs.py
+
+model: setup  ## the shipped model, from the shipped runs
+	$(BIN)/covercrack train reference --out covercrack/models/reference.npz
