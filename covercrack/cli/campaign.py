@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--space", metavar="FILE.toml", help="ranges and fixed values [the store's, or the shipped model's]")
     add("--seed", type=int, metavar="S", help="seed of the Latin hypercube [the store's, or 0]")
     add("--cases", metavar="TABLE", help="run the rows of a CSV or Excel file instead of a design")
+    add("--guided-by", metavar="MODEL", help="put new runs where they reduce this model's error most")
     add("--retry-failed", action="store_true", help="run the failed runs again")
     add("--keep-fields", action="store_true", help="also store each run's last damage and rust fields")
     add = parser.add_argument_group("where to run").add_argument
@@ -31,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Run the campaign. The status is 1 if no run in the store has finished."""
-    passed = "runs space cases seed workers scheduler time_limit retry_failed keep_fields"
+    passed = "runs space cases seed guided_by workers scheduler time_limit retry_failed keep_fields"
     try:
         with console.progress("Runs") as update:
             result = run_campaign(

@@ -33,6 +33,16 @@ class Contents:
         """The number of runs with each status."""
         return {status: sum(r.status == status for r in self.records) for status in reversed(STATUSES)}
 
+    def notes(self) -> list[str]:
+        """What to tell someone who takes only the finished runs."""
+        unfinished = [
+            f"{count} {status}" for status, count in self.counts().items() if count and status != "done"
+        ]
+        left_out = (
+            [f"Runs of {self.name} that are left out: {' and '.join(unfinished)}."] if unfinished else []
+        )
+        return [*self.warnings, *left_out]
+
 
 def locate(source: PathLike) -> Path:
     """The path of a store. The names in `SHIPPED` stand for the runs inside the package."""
@@ -63,12 +73,13 @@ def read_store(source: PathLike) -> Contents:
         raise InputError(f"{name} is not a store of runs, such as `covercrack campaign` makes.")
     header, stored, sound = _read_arrays(path, name)
     journal_header, journalled = _read_journal(path, name)
-    if (header := journal_header or header) is None:
+    if not (headers := [copy for copy in (journal_header, header) if copy]):
         raise InputError(f"{name} is damaged: its zarr.json cannot be read. Restore it from a copy.")
+    header = max(headers, key=lambda copy: len(copy.penetration_um))
     count = max(len(stored), max(journalled, default=-1) + 1)
     stored += [None] * (count - len(stored))
     rows = [_further(journalled.get(row), record) for row, record in enumerate(stored)]
-    records = [record for record in rows if record is not None]
+    records = [header.fit(record) for record in rows if record is not None]
     unjournalled = [row for row, record in enumerate(rows) if record is not journalled.get(row)]
     lost = count - len(records)
     warnings = () if sound else (_damage_report(name, len(unjournalled), lost),)

@@ -1,7 +1,7 @@
 """What a store holds: a header, and one record for each run."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from covercrack.case import Case
 from covercrack.curve import Array
 from covercrack.errors import InputError
-from covercrack.fom import Run
+from covercrack.fom import Run, Settings
+from covercrack.fom.settings import MAX_PENETRATION_UM
 from covercrack.space import Space
 
 FORMAT = "covercrack-runs"
@@ -18,6 +19,8 @@ STATUSES = ("pending", "failed", "done")
 """In the order that a run can pass through them."""
 EXTERNAL = "external"
 """How the physics of a run from another solver begins."""
+END_TOLERANCE = 1e-4
+"""A curve that ends within this share of a grid point reaches it: exported numbers are rounded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,21 @@ class Header:
     settings: Mapping[str, Any] | None = None
     space: Space | None = None
     seed: int | None = None
+
+    def reaching(self, end: float) -> "Header":
+        """The header with its grid carried on to `end` µm in the solver's steps, if it stops short."""
+        steps = Settings(max_penetration=float(np.clip(end, 0.1, MAX_PENETRATION_UM))).penetrations()
+        more = steps[steps > self.penetration_um[-1] * (1 + END_TOLERANCE)]
+        return replace(self, penetration_um=np.append(self.penetration_um, more))
+
+    def fit(self, record: "Record") -> "Record":
+        """A record that may date from before the grid was carried on, with its curves at full length."""
+        grid = self.penetration_um
+        return (
+            record
+            if record.crack_width_mm is None
+            else regrid(record, grid[: len(record.crack_width_mm)], grid)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The header in JSON's types."""
@@ -71,6 +89,11 @@ class Record:
     cpu_seconds: float = np.nan
     sweeps: int = 0
     nodes: int = 0
+
+    @property
+    def is_external(self) -> bool:
+        """Whether another solver made this run."""
+        return self.physics.startswith(EXTERNAL)
 
     @classmethod
     def from_run(cls, run: Run, grid: Array, origin: str) -> "Record":
@@ -120,5 +143,18 @@ def resample(penetration: Array, width: Array, grid: Array) -> Array:
     if not known.any():
         return np.full(len(grid), np.nan)
     x, w = penetration[known], width[known]
-    at = np.where(np.isclose(grid, x[-1], rtol=1e-6, atol=0), x[-1], grid)
+    at = np.where(np.isclose(grid, x[-1], rtol=END_TOLERANCE, atol=0), x[-1], grid)
     return np.interp(at, x, w, left=np.nan, right=np.nan)
+
+
+def regrid(record: Record, old: Array, new: Array) -> Record:
+    """A record with its curves on another grid."""
+    if record.crack_width_mm is None or record.widest_crack_mm is None or np.array_equal(old, new):
+        return record
+    width, widest = (resample(old, values, new) for values in (record.crack_width_mm, record.widest_crack_mm))
+    return replace(record, crack_width_mm=width, widest_crack_mm=widest)
+
+
+def points_known(record: Record) -> int:
+    """How many points of the grid the curve reaches."""
+    return 0 if record.crack_width_mm is None else int(np.isfinite(record.crack_width_mm).sum())

@@ -1,7 +1,7 @@
 """The finished runs of one or more stores, as arrays."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from covercrack.case import PARAMETERS
 from covercrack.curve import Array
 from covercrack.datasets.mixing import check_mixing, identity
 from covercrack.datasets.reading import Contents, read_store
-from covercrack.datasets.record import Record, resample
+from covercrack.datasets.record import Record, points_known, regrid
 from covercrack.errors import InputError
 from covercrack.files import PathLike
 from covercrack.space import REFERENCE_SPACE, Range, Space
@@ -107,7 +107,7 @@ def load_runs(*sources: PathLike, allow_mixed: bool = False) -> Runs:
     if not finished:
         raise InputError(f"There is no finished run in {', '.join(store.name for store in stores)}.")
     records = _distinct(finished)
-    notes = [*check_mixing(records, allow_mixed), *(note for store in stores for note in _store_notes(store))]
+    notes = [*check_mixing(records, allow_mixed), *(note for store in stores for note in store.notes())]
     if repeats := len(finished) - len(records):
         notes.append(f"{repeats} of the runs repeat others and are left out.")
     if short := sum(points_known(record) < len(grid) for record in records):
@@ -117,32 +117,12 @@ def load_runs(*sources: PathLike, allow_mixed: bool = False) -> Runs:
     return _assemble(stores, records, grid, notes)
 
 
-def regrid(record: Record, old: Array, new: Array) -> Record:
-    """A record with its curves on another grid."""
-    if record.crack_width_mm is None or record.widest_crack_mm is None or np.array_equal(old, new):
-        return record
-    width, widest = (resample(old, values, new) for values in (record.crack_width_mm, record.widest_crack_mm))
-    return replace(record, crack_width_mm=width, widest_crack_mm=widest)
-
-
-def points_known(record: Record) -> int:
-    """How many points of the grid the curve reaches."""
-    return 0 if record.crack_width_mm is None else int(np.isfinite(record.crack_width_mm).sum())
-
-
 def _distinct(records: Sequence[Record]) -> list[Record]:
     longest: dict[Hashable, Record] = {}
     for record in records:
         key = identity(record)
         longest[key] = max(longest.get(key, record), record, key=points_known)
     return list(longest.values())
-
-
-def _store_notes(store: Contents) -> list[str]:
-    counts = store.counts()
-    unfinished = [f"{counts[status]} {status}" for status in ("failed", "pending") if counts[status]]
-    left_out = [f"Runs of {store.name} that are left out: {' and '.join(unfinished)}."] if unfinished else []
-    return [*store.warnings, *left_out]
 
 
 def _assemble(

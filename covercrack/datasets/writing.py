@@ -1,8 +1,9 @@
 """Writing to a store: one writer at a time, the journal first and the arrays after it."""
 
+import shutil
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,7 +20,7 @@ LOCK = ".lock"
 
 
 class Writer:
-    """A locked store. What `add` and `update` have returned from is on disk."""
+    """A locked store. What `save` and `update` have returned from is on disk."""
 
     def __init__(self, path: Path, contents: Contents | None) -> None:
         self.path = path
@@ -30,15 +31,15 @@ class Writer:
         self._arrays: dict[str, Any] = {}
         self._unflushed: set[int] = set()
 
-    def add(self, header: Header, records: Sequence[Record]) -> None:
-        """Set the header and append runs, all or none. This also mends whichever copy was damaged."""
-        rows = {row: self.records[row] for row in self._unjournalled}
-        rows |= dict(enumerate(records, len(self.records)))
+    def save(self, header: Header, changed: Mapping[int, Record]) -> None:
+        """Set the header and some rows, old or new: all or none. This also mends a damaged copy."""
+        rows = {row: self.records[row] for row in self._unjournalled} | dict(changed)
+        records = [header.fit(record) for record in (dict(enumerate(self.records)) | rows).values()]
         with self._writing():
             if rows or self.header is None or header.to_dict() != self.header.to_dict():
                 self._journal(rows, header=header.to_dict())
-            self.header, self.records, self._unjournalled = header, [*self.records, *records], []
-            self._arrays = write_all(self.path, header, self.records)
+            self.header, self.records, self._unjournalled = header, records, []
+            self._arrays = write_all(self.path, header, records)
 
     def update(self, row: int, record: Record, fields: Fields | None = None) -> None:
         """Keep the outcome of a run. It reaches the arrays with the next `flush`."""
@@ -76,19 +77,14 @@ def open_writer(store: PathLike) -> Iterator[Writer]:
     require_extra("train", "zarr", "filelock")
     path = _check_target(store)
     created = not path.exists()
-    try:
-        with _locked(path):
-            writer = Writer(path, _existing(path))
-            try:
-                yield writer
-            finally:
-                writer.flush()
-    finally:
-        if not is_store(path):
-            with suppress(OSError):
-                if created:
-                    (path / LOCK).unlink(missing_ok=True)
-                    path.rmdir()
+    with _locked(path):
+        writer = Writer(path, _existing(path))
+        try:
+            yield writer
+        finally:
+            writer.flush()
+            if created and not is_store(path):
+                shutil.rmtree(path, ignore_errors=True)
 
 
 def _check_target(store: PathLike) -> Path:

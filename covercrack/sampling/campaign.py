@@ -1,28 +1,25 @@
 """A campaign: plan the runs, solve them on Dask, and store each as it arrives."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 from covercrack.case import Case, positive_number
 from covercrack.datasets.mixing import check_mixing
-from covercrack.datasets.record import EXTERNAL, Record
+from covercrack.datasets.record import Record
 from covercrack.datasets.writing import Writer, open_writer
 from covercrack.errors import InputError
 from covercrack.files import PathLike
 from covercrack.fom import Run, Settings, simulate
-from covercrack.fom.process import check_solvable
 from covercrack.fom.settings import PHYSICS_VERSION
 from covercrack.sampling.cluster import completed, connect
-from covercrack.sampling.plan import agree_design, agree_settings, design_records, listed_records
-from covercrack.sampling.spacefile import read_space
+from covercrack.sampling.plan import MAX_RUNS, agree_settings, plan_cases, plan_design
 from covercrack.sampling.task import Solver, Task
 from covercrack.space import Space
 
-MAX_RUNS = 100_000
 TIME_LIMIT_S = 3600.0
 FLUSH_INTERVAL_S = 2.0
 
@@ -49,6 +46,7 @@ def run_campaign(
     space: Space | PathLike | None = None,
     cases: Any = None,
     seed: int | None = None,
+    guided_by: Any = None,
     settings: Settings | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -63,7 +61,8 @@ def run_campaign(
 
     Calling again resumes, and a larger `runs` extends the design. `space`, `seed` and `settings` default
     to the store's own; for a new store, to the shipped model's ranges, 0 and `Settings()`. `cases` is a
-    table (a file or a frame), or `Case`s or mappings.
+    table (a file or a frame), or `Case`s or mappings. With `guided_by`, a model or its file, new runs
+    go where they reduce that model's error most.
 
     Runs go to `workers` local workers (default: one a core), to the Dask `scheduler` at an address, or to
     a `client`. Each may take `time_limit` seconds (default: an hour). `progress` is called with the runs
@@ -71,38 +70,27 @@ def run_campaign(
     """
     _check_request(runs, seed, workers, scheduler, client)
     limit = TIME_LIMIT_S if time_limit is None else positive_number("time_limit", time_limit)
-    if cases is not None and (space, seed) != (None, None):
-        raise InputError("Listed cases take no space and no seed. Give either the cases or a design.")
-    listed = None if cases is None else _as_cases(cases)
-    box = space if space is None or isinstance(space, Space) else read_space(space)
+    if cases is not None and any(choice is not None for choice in (space, seed, guided_by)):
+        raise InputError(
+            "Listed cases take no space, seed or guiding model. Give either the cases or a design."
+        )
     with open_writer(store) as writer:
-        header, settings = agree_settings(writer.header, settings)
-        if listed is not None:
-            new = listed_records(listed, writer.records, "listed case")
-        elif runs is not None:
-            header = agree_design(header, box, seed)
-            new = design_records(header, writer.records, runs)
-        elif writer.records:
-            new = []
+        header = agree_settings(writer.header, writer.records, settings)
+        if cases is None:
+            plan = plan_design(header, writer.records, runs, space, seed, guided_by)
         else:
-            raise InputError("Say how many runs are wanted (--runs N), or list the cases (--cases FILE).")
-        wanted = [*writer.records, *new][:runs]
-        todo = {
-            row: record.case
-            for row, record in enumerate(wanted)
-            if record.status == "pending" or (retry_failed and record.status == "failed")
-        }
-        if not todo:
-            writer.add(header, new)
-            return _result(writer, 0)
-        if solver is simulate:
+            plan = plan_cases(header, writer.records, cases)
+        wanted = [*writer.records, *plan.new][:runs]
+        unfinished = ("pending", "failed") if retry_failed else ("pending",)
+        todo = {row: record.case for row, record in enumerate(wanted) if record.status in unfinished}
+        if todo and solver is simulate:
             _check_physics(writer, PHYSICS_VERSION)
-        with connect(client, scheduler, workers) as connected:
-            writer.add(header, new)
-            _compute(
-                connected, writer, Task(solver, settings, limit, keep_fields), todo, len(wanted), progress
-            )
-        return _result(writer, len(todo))
+        task = Task(solver, Settings.from_dict(header.settings or {}), limit, keep_fields)
+        with connect(client, scheduler, workers) if todo else nullcontext() as connected:
+            writer.save(plan.header, dict(enumerate(plan.new, len(writer.records))))
+            if todo:
+                _compute(connected, writer, task, todo, len(wanted), progress)
+        return _result(writer, len(todo), plan.warnings)
 
 
 def _check_request(runs: Any, seed: Any, workers: Any, scheduler: str | None, client: Any) -> None:
@@ -117,15 +105,8 @@ def _check_request(runs: Any, seed: Any, workers: Any, scheduler: str | None, cl
         raise InputError("Give only one of workers, scheduler and client.")
 
 
-def _as_cases(cases: Iterable[Any]) -> Sequence[Case]:
-    listed = [case if isinstance(case, Case) else Case.from_dict(case) for case in cases]
-    for case in listed:
-        check_solvable(case)
-    return listed
-
-
 def _check_physics(writer: Writer, physics: str) -> None:
-    stored = {r.physics for r in writer.records if r.status == "done" and not r.physics.startswith(EXTERNAL)}
+    stored = {r.physics for r in writer.records if r.status == "done" and not r.is_external}
     if stored and physics not in stored:
         raise InputError(
             f"{writer.path} holds runs of physics '{min(stored)}', but the solver's is '{physics}'. "
@@ -166,7 +147,7 @@ def _keep(writer: Writer, row: int, outcome: Any, settings: Settings) -> None:
         writer.update(row, replace(planned, settings=settings.to_dict(), **failure))
 
 
-def _result(writer: Writer, computed: int) -> CampaignResult:
+def _result(writer: Writer, computed: int, warnings: Sequence[str]) -> CampaignResult:
     statuses = [record.status for record in writer.records]
     return CampaignResult(
         done=statuses.count("done"),
@@ -176,5 +157,5 @@ def _result(writer: Writer, computed: int) -> CampaignResult:
         failures={
             row: record.reason for row, record in enumerate(writer.records) if record.status == "failed"
         },
-        warnings=(*writer.warnings, *check_mixing(writer.records, allow_mixed=True)),
+        warnings=(*writer.warnings, *warnings, *check_mixing(writer.records, allow_mixed=True)),
     )

@@ -2,7 +2,9 @@
 
 import logging
 import queue
+import threading
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
@@ -12,6 +14,7 @@ from covercrack.errors import ComputationError, InputError, require_extra
 
 CONNECT_TIMEOUT_S = 10
 TICK_S = 1.0
+WATCH_INTERVAL_S = 0.1
 MIN_IN_FLIGHT = 64
 
 
@@ -62,7 +65,11 @@ def _local_client(workers: int | None) -> Iterator[Any]:
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        yield client
+        try:
+            yield client
+        finally:
+            for worker in cluster.workers.values():  # else Ctrl-C would wait for the form compiler
+                cluster.sync(worker.close, executor_wait=False)
 
 
 def completed(client: Any, task: Callable[[Any], Any], items: Mapping[int, Any]) -> Iterator[dict[int, Any]]:
@@ -108,8 +115,6 @@ def _take_all(arrived: "queue.SimpleQueue[Any]") -> list[Any]:
 
 
 def _outcome(future: Any) -> Any:
-    from concurrent.futures import CancelledError
-
     from distributed import KilledWorker
 
     try:
@@ -128,11 +133,21 @@ def _scheduler_lost() -> ComputationError:
     )
 
 
-def stop_if_abandoned(*_: object) -> None:
-    """Called inside a task: raises once nobody waits for its result. Dask cannot stop a running thread."""
+@contextmanager
+def abandonment() -> Iterator[threading.Event]:
+    """Inside a task: an event that is set once nobody waits for its result. Dask cannot stop a thread."""
     from distributed import get_worker
 
-    worker = get_worker()
+    worker, abandoned = get_worker(), threading.Event()
     task = worker.state.tasks.get(worker.get_current_task())
-    if task is None or task.state == "cancelled" or worker.status.name.startswith("clos"):
-        raise ComputationError("The campaign was stopped.")
+
+    def watch() -> None:
+        while not abandoned.wait(WATCH_INTERVAL_S):
+            if task.state == "cancelled" or worker.status.name.startswith("clos"):
+                abandoned.set()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield abandoned
+    finally:
+        abandoned.set()

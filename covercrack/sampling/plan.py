@@ -1,70 +1,137 @@
 """What a campaign adds to its store, given what is there already."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from covercrack.case import Case
+from covercrack.datasets.mixing import method
 from covercrack.datasets.record import Header, Record, case_key
 from covercrack.errors import InputError
+from covercrack.files import PathLike
 from covercrack.fom import Settings
+from covercrack.fom.process import check_solvable
 from covercrack.sampling.hypercube import latin_hypercube
+from covercrack.sampling.spacefile import read_space
 from covercrack.space import REFERENCE_SPACE, Space
+from covercrack.tables import read_table
+
+MAX_RUNS = 100_000
 
 
-def agree_settings(header: Header | None, settings: Settings | None) -> tuple[Header, Settings]:
-    """The settings to run with: the store's own, which those asked for must equal."""
-    if header is None or header.settings is None:
-        settings = settings or Settings()
-        return replace(header or Header(settings.penetrations()), settings=settings.to_dict()), settings
-    stored = Settings.from_dict(header.settings)
-    if settings not in (None, stored):
-        asked = vars(settings)
-        changes = [
-            f"{name} {old}, not {asked[name]}" for name, old in vars(stored).items() if old != asked[name]
-        ]
-        raise _conflict(f"solver settings ({'; '.join(changes)})")
-    return header, stored
+@dataclass(frozen=True)
+class Plan:
+    """The header that a store is to have, and the pending runs that it is to gain."""
+
+    header: Header
+    new: Sequence[Record] = ()
+    warnings: Sequence[str] = ()
 
 
-def agree_design(header: Header, space: Space | None, seed: int | None) -> Header:
-    """The header with a space and a seed: the store's own, which those asked for must equal."""
-    if header.space and space and _box(space) != _box(header.space):
-        old, new = _box(header.space), _box(space)
-        raise _conflict(
-            f"ranges or fixed values ({', '.join(name for name in old if old[name] != new[name])})"
-        )
+def agree_settings(header: Header | None, existing: Sequence[Record], asked: Settings | None) -> Header:
+    """The header with solver settings: the store's own, which those asked for must equal."""
+    if header and header.settings:
+        _check_settings(Settings.from_dict(header.settings), asked)
+        return header
+    ingested = [Settings.from_dict(record.settings) for record in existing if record.settings]
+    settings = asked or max(ingested, key=lambda own: own.max_penetration, default=Settings())
+    if ingested and method("", vars(settings)) not in {method("", vars(own)) for own in ingested}:
+        _check_settings(ingested[0], settings)
+    header = header.reaching(settings.max_penetration) if header else Header(settings.penetrations())
+    return replace(header, settings=settings.to_dict())
+
+
+def _check_settings(stored: Settings, asked: Settings | None) -> None:
+    if asked is not None and asked != stored:
+        new = vars(asked)
+        changes = [f"{name} {old}, not {new[name]}" for name, old in vars(stored).items() if old != new[name]]
+        raise _conflict(f"other solver settings ({'; '.join(changes)})")
+
+
+def plan_design(
+    header: Header,
+    existing: Sequence[Record],
+    total: int | None,
+    space: Space | PathLike | None,
+    seed: int | None,
+    guide: Any,
+) -> Plan:
+    """The runs that bring the store to `total`: a Latin hypercube, or where the model `guide` errs most."""
+    if total is None and (guide is not None or not existing):
+        raise InputError("Say how many runs are wanted (--runs N), or list the cases (--cases FILE).")
+    if isinstance(guide, str | os.PathLike):
+        from covercrack.models import load_model
+
+        guide = load_model(guide)
+    box = _agree_space(header.space, space, REFERENCE_SPACE if guide is None else guide.space)
     if None not in (header.seed, seed) and seed != header.seed:
-        raise _conflict(f"random numbers (seed {header.seed}, not {seed})")
-    seed = (seed or 0) if header.seed is None else header.seed
-    return replace(header, space=header.space or space or REFERENCE_SPACE, seed=seed)
+        raise _conflict(f"seed {header.seed}, not {seed}")
+    if (count := (total or 0) - len(existing)) <= 0:
+        return Plan(header)
+    seed = int(seed or header.seed or 0)
+    taken = box.to_unit({name: np.array([getattr(r.case, name) for r in existing]) for name in box.names})
+    if guide is None:
+        origin, points = "Latin hypercube", latin_hypercube(count, len(box.names), seed, taken)
+    else:
+        from covercrack.sampling.guided import guided_points
+
+        origin, points = f"guided design, by {guide.identity}", guided_points(guide, box, taken, count, seed)
+    new = [Record(case=case, origin=origin) for case in box.cases(points)]
+    _check_solvable(new)
+    return Plan(replace(header, space=box, seed=seed), new)
 
 
-def _box(space: Space) -> dict[str, Any]:
-    return {**vars(Case()), **space.fixed, **space.ranges}
+def _agree_space(stored: Space | None, asked: Space | PathLike | None, default: Space) -> Space:
+    if asked is None:
+        return stored or default
+    space = asked if isinstance(asked, Space) else read_space(asked)
+    if not space.ranges:
+        raise InputError("No input of the space varies. Give at least one a range.")
+    old, new = ({**vars(Case()), **box.fixed, **box.ranges} for box in (stored or space, space))
+    if changed := [name for name in old if old[name] != new[name]]:
+        raise _conflict(f"other ranges or fixed values ({', '.join(changed)})")
+    return stored or space
 
 
 def _conflict(what: str) -> InputError:
     return InputError(
-        f"This store was begun with other {what}. Leave them out to resume it, or use a new store."
+        f"This store was begun with {what}. Leave that choice out to go on, or use a new store."
     )
 
 
-def design_records(header: Header, existing: Sequence[Record], total: int, guide: Any = None) -> list[Record]:
-    """The runs that bring the store to `total`: a Latin hypercube, or where the model `guide` errs most."""
-    space, seed, count = header.space, header.seed, total - len(existing)
-    assert space is not None and seed is not None
-    if count <= 0:
-        return []
-    taken = space.to_unit({name: np.array([getattr(r.case, name) for r in existing]) for name in space.names})
-    points = latin_hypercube(count, len(space.names), seed, taken)
-    return [Record(case=case, origin="Latin hypercube") for case in space.cases(points)]
+def plan_cases(header: Header, existing: Sequence[Record], cases: Any) -> Plan:
+    """The listed cases that the store does not hold yet, each once."""
+    listed, warnings = _read_cases(cases)
+    if not 0 < len(listed) <= MAX_RUNS:
+        raise InputError(f"{len(listed):,} cases are listed, but a campaign takes from 1 to {MAX_RUNS:,}.")
+    distinct: dict[Any, Record] = {}
+    _check_solvable(listed)
+    for record in listed:
+        distinct.setdefault(case_key(record.case), record)
+    if repeats := len(listed) - len(distinct):
+        warnings.append(f"{repeats} of the cases repeat others, and are run only once.")
+    known = {case_key(record.case) for record in existing if not record.is_external}
+    return Plan(header, [record for key, record in distinct.items() if key not in known], warnings)
 
 
-def listed_records(cases: Sequence[Case], existing: Sequence[Record], origin: str) -> list[Record]:
-    """The cases that the store does not hold yet, each once."""
-    known = {case_key(record.case) for record in existing}
-    distinct = {case_key(case): case for case in cases}
-    return [Record(case=case, origin=origin) for key, case in distinct.items() if key not in known]
+def _check_solvable(records: Sequence[Record]) -> None:
+    for record in records:
+        try:
+            check_solvable(record.case)
+        except InputError as error:
+            raise InputError(f"A case cannot be solved ({record.origin}): {error}") from error
+
+
+def _read_cases(cases: Any) -> tuple[list[Record], list[str]]:
+    if isinstance(cases, str | os.PathLike) or hasattr(cases, "iloc"):
+        table = read_table(cases, max_rows=MAX_RUNS)
+        listed = [Record(case=case, origin=table.where(row)) for row, case in enumerate(table.cases())]
+        return listed, [*table.warnings, *table.blank_warnings()]
+    entries = list(cases)
+    if not all(isinstance(entry, Case | Mapping) for entry in entries):
+        raise InputError("cases must be a table, a frame, or a list of Case objects or of mappings.")
+    checked = [entry if isinstance(entry, Case) else Case.from_dict(entry) for entry in entries]
+    return [Record(case=case, origin=f"listed, case {number}") for number, case in enumerate(checked, 1)], []

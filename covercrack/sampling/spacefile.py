@@ -2,13 +2,14 @@
 
 import tomllib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from covercrack.case import PARAMETERS, check_names
 from covercrack.errors import InputError, suggestion
 from covercrack.files import PathLike
 from covercrack.space import Range, Space
+from covercrack.tables.reading import read_bytes
+from covercrack.tables.text import decode
 
 _SECTIONS = ("ranges", "fixed")
 _KEYS = ("low", "high", "scale")
@@ -24,11 +25,10 @@ def read_space(path: PathLike) -> Space:
     [fixed]
     porosity = 0.2
     """
+    text, _ = decode(read_bytes(path), str(path))
     try:
-        return _space(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        return _space(tomllib.loads(text))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

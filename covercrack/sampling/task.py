@@ -11,10 +11,10 @@ from covercrack.case import Case
 from covercrack.errors import ComputationError, InputError
 from covercrack.fom import Run, Settings, simulate
 from covercrack.fom.process import prepare
-from covercrack.sampling.cluster import stop_if_abandoned
+from covercrack.sampling.cluster import abandonment
 
 Solver = Callable[..., Run]
-"""Called as `fom.simulate` is: `solver(case, settings, time_limit=seconds, progress=callback)`."""
+"""Called as `fom.simulate` is: `solver(case, settings, time_limit=seconds, cancel=event)`."""
 
 _preparing = threading.Lock()
 _prepare_once = cache(prepare)
@@ -30,11 +30,20 @@ class Task:
     keep_fields: bool
 
     def __call__(self, case: Case) -> Run | str:
-        if self.solver is simulate:
-            with _preparing:
-                _prepare_once()  # a solver that cannot start is no fault of this case: it ends the campaign
+        with abandonment() as abandoned:
+            if self.solver is simulate:
+                with _preparing:
+                    _prepare_once()  # not caught: a solver that cannot start is no fault of this case
+            outcome = self._solve(case, abandoned)
+            if abandoned.is_set() and isinstance(outcome, str):
+                from distributed import Reschedule
+
+                raise Reschedule  # its worker is leaving, which is no fault of this case either
+        return outcome
+
+    def _solve(self, case: Case, abandoned: threading.Event) -> Run | str:
         try:
-            run = self.solver(case, self.settings, time_limit=self.time_limit, progress=stop_if_abandoned)
+            run = self.solver(case, self.settings, time_limit=self.time_limit, cancel=abandoned)
         except (ComputationError, InputError) as error:
             return str(error)
         except Exception as error:

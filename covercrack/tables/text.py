@@ -51,7 +51,7 @@ def decode(data: bytes, name: str) -> tuple[str, list[str]]:
             )
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if re.search(r"[\x00-\x06]", text):
-        raise InputError(f"{name} is neither text nor an Excel workbook. Save it as CSV or .xlsx.")
+        raise InputError(f"{name} is not text: it holds control characters. Is it the right file?")
     return text, warnings
 
 

@@ -109,7 +109,7 @@ def test_path_workbook_and_frame(tmp_path):
         ("a,b\n1,2\n", "no header with a known column"),
         ("cover,ft\n", "no rows"),
         ("\n\n", "is empty"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01\x00", "neither text nor"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR\x00\x00\x01\x00", "is not text"),
         (b"\xd0\xcf\x11\xe0 and so on", "old .xls"),
         (b"PK\x03\x04 cut off", "damaged"),
     ],

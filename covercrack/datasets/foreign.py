@@ -1,0 +1,174 @@
+"""Runs from outside a store: `simulate --json` output, and tables of curves from another solver."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covercrack.case import MAIN_INPUTS, PARAMETERS, finite_number
+from covercrack.curve import ONSET_WIDTH_MM, Array
+from covercrack.datasets.record import EXTERNAL, Header, Record
+from covercrack.errors import InputError
+from covercrack.fom import Run
+from covercrack.tables import CURVE_COLUMNS, INPUT_COLUMNS, Column, Table, penetration_um, read_table
+from covercrack.tables.corrosion import corrosion_column
+
+MAX_WIDTH_OVER_PENETRATION = 200.0
+"""Ten times the steepest slope that is measured: past it, a unit is wrong."""
+
+_COLUMNS = (
+    *INPUT_COLUMNS,
+    *CURVE_COLUMNS,
+    Column("widest_crack_mm", "mm", ("widest_crack",)),
+    Column("run", aliases=("run_id", "case", "case_id", "id", "curve", "specimen"), text=True),
+)
+
+
+@dataclass
+class Source:
+    """The finished runs of one file or store, each with the penetrations that its curves lie on."""
+
+    runs: list[tuple[Record, Array]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    header: Header | None = None
+
+
+def from_json(text: str, name: str) -> Source:
+    """One run as `simulate --json` prints it, or a list of them."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not valid JSON: {error}.") from error
+    entries = document if isinstance(document, list) else [document]
+    labels = (
+        [f"{name}, entry {number}" for number in range(1, len(entries) + 1)] if len(entries) > 1 else [name]
+    )
+    return Source([_json_run(entry, label) for entry, label in zip(entries, labels, strict=False)])
+
+
+def _json_run(entry: Any, label: str) -> tuple[Record, Array]:
+    if isinstance(entry, dict) and "crack_width_lower_mm" in entry:
+        raise InputError(f"{label} is a surrogate's prediction, not a run. Use `covercrack simulate --json`.")
+    try:
+        run = Run.from_dict(entry)
+        x, w = run.curve.penetration_um, run.curve.crack_width_mm
+        if not (x.ndim == 1 and len(x) > 1 and x.shape == w.shape == run.widest_crack_mm.shape):
+            raise InputError("its penetrations and widths must be lists of one length.")
+        if not (np.isfinite([x, w]).all() and x[0] == 0 and (np.diff(x) > 0).all() and (w >= 0).all()):
+            raise InputError("its penetrations must rise from 0, and its widths be numbers, zero or more.")
+        finite_number("cpu_seconds", run.cpu_seconds)
+        if not (
+            run.physics_version
+            and list(map(type, (run.physics_version, run.sweeps, run.nodes))) == [str, int, int]
+        ):
+            raise TypeError("its physics_version or cost has the wrong type")
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from error
+    except (KeyError, TypeError, ValueError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{label} is not the output of `covercrack simulate --json`: {cause}.") from error
+    return Record.from_run(run, x, label), x
+
+
+def from_table(source: Any, name: str, given: Mapping[str, float], solver: str | None) -> Source:
+    """A row for each point. A `run` column, or else the inputs, tell the curves apart."""
+    table = read_table(source, _COLUMNS, name=name, given=given)
+    table.require("crack_width_mm")
+    result = Source(warnings=[*table.warnings, *_input_warnings(table, given)])
+    groups = _groups(table)
+    for rows in groups:
+        _share_inputs(table, rows, given)
+    penetration = penetration_um(table, given)
+    physics = f"{EXTERNAL}: {solver}" if solver else EXTERNAL
+    for rows in groups:
+        case = table.case(rows[0], given)
+        if case.current_density == 0:
+            result.warnings.append(f"{table.where(rows[0])}: a curve at zero current is left out.")
+            continue
+        x, width, widest = _curve(table, rows, penetration, result.warnings)
+        curves: dict[str, Any] = {"crack_width_mm": width, "widest_crack_mm": widest}
+        result.runs.append(
+            (Record(case=case, origin=table.where(rows[0]), status="done", physics=physics, **curves), x)
+        )
+    return result
+
+
+def _input_warnings(table: Table, given: Mapping[str, float]) -> list[str]:
+    if not given and not any(name in PARAMETERS for name in table.values):
+        raise InputError(
+            f"{table.name} does not say which case its curve belongs to. "
+            "Add a column for each input, or give them as flags, such as --cover 30."
+        )
+    absent = [PARAMETERS[name] for name in MAIN_INPUTS if name not in table.values and name not in given]
+    defaults = ", ".join(f"{p.name} {p.show(p.default)}" for p in absent)
+    return [f"{table.name} does not give every input. These are assumed: {defaults}."] if absent else []
+
+
+def _groups(table: Table) -> list[NDArray[np.intp]]:
+    """The rows of each curve. A label that is only in a curve's first row holds for the rows below it."""
+    if "run" in table.values:
+        labels = table.values["run"]
+        keys = labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(table)), 0))].tolist()
+    else:
+        inputs = [
+            np.nan_to_num(column, nan=-1e30) for name, column in table.values.items() if name in PARAMETERS
+        ]
+        keys = list(zip(*(column.tolist() for column in inputs), strict=True)) or [()] * len(table)
+    groups: dict[Any, list[int]] = {}
+    for row, key in enumerate(keys):
+        groups.setdefault(key, []).append(row)
+    return [np.array(rows) for rows in groups.values()]
+
+
+def _share_inputs(table: Table, rows: NDArray[np.intp], given: Mapping[str, float]) -> None:
+    """Copy each input of a curve to all its rows."""
+    for name in (name for name in table.values if name in PARAMETERS):
+        column = table.values[name]
+        stated = rows[~np.isnan(column[rows])]
+        if not len(stated):
+            if name not in given:
+                raise table.error(rows[0], name, "this curve has no value here. Fill it in")
+            continue
+        if (changed := column[stated] != column[stated[0]]).any():
+            raise table.error(stated[changed.argmax()], name, "it changes within one run")
+        column[rows] = column[stated[0]]
+
+
+def _curve(table: Table, rows: NDArray[np.intp], penetration: Array, warnings: list[str]) -> Array:
+    """Penetration, width and widest crack, in rising order and from zero."""
+    width = table.values["crack_width_mm"]
+    known = rows[np.isfinite(penetration[rows] + width[rows])]
+    if len(known) < len(rows):
+        warnings.append(
+            f"{table.where(rows[0])}: {len(rows) - len(known)} blank points of this curve are left out."
+        )
+    known = known[np.argsort(penetration[known], kind="stable")]
+    _check_curve(table, known, penetration[known], width[known], rows[0])
+    known = known[np.unique(penetration[known], return_index=True)[1]]
+    points = np.maximum([penetration[known], width[known], table.numbers("widest_crack_mm")[known]], 0)
+    if points[0, 0] == 0:
+        return points
+    if points[1, 0] > ONSET_WIDTH_MM:
+        warnings.append(
+            f"{table.where(known[0])}: the curve begins already cracked. "
+            "It is joined to zero by a straight line, so its onset is too early."
+        )
+    return np.column_stack([points[:, 0] * 0, points])
+
+
+def _check_curve(table: Table, rows: NDArray[np.intp], x: Array, w: Array, first: int) -> None:
+    if len(np.unique(x)) < 2:
+        raise table.error(first, None, "this curve has fewer than two points. Give a row for each point")
+    if (negative := w < -ONSET_WIDTH_MM).any():
+        raise table.error(rows[negative.argmax()], "crack_width_mm", "a width cannot be negative")
+    if (twice := (np.diff(x) == 0) & (np.diff(w) != 0)).any():
+        cause = (
+            "a second width for the same inputs and penetration. Tell the curves apart with a column 'run'"
+        )
+        raise table.error(rows[twice.argmax() + 1], corrosion_column(table), cause)
+    if 1e3 * w.max() > MAX_WIDTH_OVER_PENETRATION * x[-1]:
+        cause = f"{w.max():g} mm is not possible after {x[-1]:g} µm. Put both columns' units in their headers"
+        raise table.error(rows[w.argmax()], "crack_width_mm", cause)

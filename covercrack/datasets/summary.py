@@ -1,0 +1,44 @@
+"""What `covercrack info` says about a store."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from covercrack.case import PARAMETERS
+from covercrack.datasets.mixing import check_mixing, count_methods
+from covercrack.datasets.reading import read_store
+from covercrack.datasets.record import FORMAT, FORMAT_VERSION, points_known
+from covercrack.files import PathLike, plain
+
+
+def describe_store(store: PathLike) -> dict[str, Any]:
+    """A store's runs by status, its inputs, methods, origins, cost and failures, in JSON's types."""
+    contents = read_store(store)
+    header, records = contents.header, contents.records
+    done = [record for record in records if record.status == "done"]
+    spans = {name: [getattr(record.case, name) for record in records] for name in PARAMETERS if records}
+    description = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "runs": contents.counts(),
+        "max_penetration_um": header.penetration_um[-1],
+        "points": len(header.penetration_um),
+        "short_runs": sum(points_known(record) < len(header.penetration_um) for record in done),
+        "inputs": {
+            name: {"low": min(v), "high": max(v), "unit": PARAMETERS[name].unit} for name, v in spans.items()
+        },
+        "space": header.space and header.space.to_dict(),
+        "seed": header.seed,
+        "methods": [
+            {"runs": count, "physics": physics, "settings": dict(settings)}
+            for (physics, settings), count in count_methods(records).items()
+        ],
+        "origins": Counter(record.origin.split(", ")[0] for record in records),
+        "cpu_seconds": np.nansum([record.cpu_seconds for record in done]),
+        "failures": [
+            {"run": row, "reason": r.reason} for row, r in enumerate(records) if r.status == "failed"
+        ],
+        "warnings": [*contents.warnings, *check_mixing(records, allow_mixed=True)],
+    }
+    return plain(description)
