@@ -20,7 +20,9 @@ LINEAR_REDUCTION = 0.02
 """Each linear solve cuts its error to this share; the sweeps remove the rest."""
 CONTACT_TOLERANCE = 0.01
 """Of the tensile strength."""
-CONTACT_ITERATIONS = 50
+FULL_STEPS, SEARCHED_STEPS = 50, 200
+"""Full Newton steps can cycle when the layer touches at a few nodes only. A line search then takes over."""
+BISECTIONS = 30
 
 
 class Elasticity:
@@ -84,20 +86,42 @@ class Equilibrium:
         data, at_bar = self.body.stiffness.matrix.data, integrity[self._nodes] + RESIDUAL_STIFFNESS
         concrete, gap = data[self._slots], self.gap(displacement)
         pressure, stiffness = layer.load(gap, at_bar)
-        for _ in range(CONTACT_ITERATIONS):
-            data[self._slots] = concrete
-            residual = self.body.residual(displacement)
-            residual[self._dofs] += (pressure * self._lengths)[:, None] * self._normals
-            residual[self._dofs] -= self._anchor * displacement[self._dofs]
+        for iteration in range(FULL_STEPS + SEARCHED_STEPS):
+            residual = self._residual(displacement, pressure)
             data[self._slots] += self._springs(stiffness)
-            displacement = displacement + self.body.solver.solve(residual, LINEAR_REDUCTION)
-            gap, last = self.gap(displacement), gap
+            step = self.body.solver.solve(residual, LINEAR_REDUCTION)
+            data[self._slots] = concrete
+            gap, last = self.gap(displacement + step), gap
             assumed = pressure - stiffness * (gap - last)
             pressure, stiffness = layer.load(gap, at_bar)
             if np.abs(pressure - assumed).max() <= CONTACT_TOLERANCE * self.body.case.tensile_strength:
                 layer.check(gap, self._lengths)
-                return displacement
+                return displacement + step
+            if iteration >= FULL_STEPS:
+                step *= self._best_share(layer, at_bar, displacement, step)
+                gap = self.gap(displacement + step)
+                pressure, stiffness = layer.load(gap, at_bar)
+            displacement = displacement + step
         raise ComputationError(f"The layer's pressure did not converge at {1e3 * layer.penetration:.3g} µm.")
+
+    def _residual(self, displacement: Array, pressure: Array) -> Array:
+        residual = self.body.residual(displacement)
+        residual[self._dofs] += (pressure * self._lengths)[:, None] * self._normals
+        residual[self._dofs] -= self._anchor * displacement[self._dofs]
+        return residual
+
+    def _best_share(self, layer: Layer, integrity: Array, displacement: Array, step: Array) -> float:
+        """The share of `step`, up to 1, at which the energy is least. It is convex, so this cannot cycle."""
+
+        def descent(share: float) -> float:
+            trial = displacement + share * step
+            return float(step @ self._residual(trial, layer.load(self.gap(trial), integrity)[0]))
+
+        low, high = 0.0, 1.0
+        for _ in range(BISECTIONS):
+            middle = (low + high) / 2
+            low, high = (middle, high) if descent(middle) > 0 else (low, middle)
+        return high
 
     def _springs(self, stiffness: Array) -> Array:
         radial = np.einsum("n,ni,nj->nij", stiffness * self._lengths, self._normals, self._normals)
