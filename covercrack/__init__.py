@@ -1,5 +1,40 @@
-"""Predict how rusting rebar cracks its concrete cover."""
+"""Predict how rusting rebar cracks its concrete cover.
 
+    import covercrack as cc
+
+    answer = cc.predict(concrete="C30/37", exposure="XC4", cover=35, years=20)
+    answer.verdict, answer.years_to_limit, answer.warnings
+    cc.plot(answer)
+
+`cc.design` has design searches and the correction of accelerated tests; `cc.uq` has uncertainty studies.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from covercrack.errors import ComputationError, InputError
 from covercrack.version import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from covercrack.case import Case
+    from covercrack.design import predict
+    from covercrack.models import load_model
+    from covercrack.report import plot
+
+__all__ = ["Case", "ComputationError", "InputError", "__version__", "load_model", "plot", "predict"]
+
+_HOMES = {"Case": "case", "predict": "design", "load_model": "models", "plot": "report"}
+_SUBPACKAGES = ("datasets", "design", "fom", "models", "report", "rom", "sampling", "uq")
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that each command and each solver process loads only what it needs."""
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES]

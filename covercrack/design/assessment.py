@@ -1,0 +1,136 @@
+"""What the surrogate says about many members at once. Single answers, tables and searches all read this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from covercrack import curve
+from covercrack.curve import NATURAL_CURRENT, ONSET_WIDTH_MM, VISIBLE_WIDTH_MM, Array, years_to
+from covercrack.design.empirical import comparisons
+from covercrack.design.estimate import flatten
+from covercrack.design.members import Mask, Members
+from covercrack.errors import InputError, suggestion
+from covercrack.files import PathLike
+from covercrack.models import Bands, Model, load_model
+
+MET, NOT_MET, TOO_CLOSE, UNKNOWN = "met", "not met", "too close to call", "unknown"
+WINDOWS = {"published": "k_beta", "service": "k_beta_service"}
+"""The two windows in which a slope is read, with the key of each one's factor."""
+
+Parts = tuple[Array, ...]
+"""Columns of estimates: the value, the lower end, the upper end and perhaps a bound."""
+ModelLike = Model | PathLike | None
+
+
+def as_model(model: ModelLike) -> Model:
+    """A model as it is, from its file, or the shipped one."""
+    return model if isinstance(model, Model) else load_model(model)
+
+
+def check_window(window: str) -> str:
+    """`window`, if it names one."""
+    if window not in WINDOWS:
+        raise InputError(f"window is {window!r}, which is not one. {suggestion(str(window), WINDOWS)}")
+    return window
+
+
+def slope_exponents(model: Model, inputs: Mapping[str, ArrayLike]) -> dict[str, tuple[Array, Array]]:
+    """γ₂ and its 95 % half-width, for each window."""
+    found = model.exponents(inputs, interval=True)
+    return {window: (getattr(found, window), getattr(found, f"{window}_margin")) for window in WINDOWS}
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Each part is computed when first read, so a search pays only for what it needs."""
+
+    members: Members
+    model: Model
+
+    @cached_property
+    def bands(self) -> Bands:
+        """The curves with their 95 % bands."""
+        return self.model.bands(self.members.inputs)
+
+    @property
+    def current(self) -> Array:
+        """µA/cm²."""
+        return self.members.values["current_density"]
+
+    @property
+    def beyond(self) -> Mask:
+        """Which members have corroded past the curve's end at the age asked about."""
+        return self.members.penetration > self.model.max_penetration_um * (1 + 1e-9)
+
+    def penetration_at(self, width: ArrayLike) -> Parts:
+        """µm at which the crack is `width` mm wide. The upper band gets there first."""
+        bands, end = self.bands, self.model.max_penetration_um
+        central, early, late = (c.penetration_at(width) for c in (bands.central, bands.upper, bands.lower))
+        return self._corroding(central, np.fmin(early, end), late, np.where(np.isnan(central), end, np.nan))
+
+    def years_to(self, width: ArrayLike) -> Parts:
+        """Years from the start of corrosion until the crack is `width` mm wide."""
+        return tuple(years_to(part, self.current) for part in self.penetration_at(width))
+
+    @cached_property
+    def width_at_age(self) -> Parts:
+        """mm. Past the curve's end only the width there is known, as a bound: a crack never narrows."""
+        reached, beyond = self.members.penetration, self.beyond
+        central, lower, upper = (
+            band.width_at(np.minimum(reached, band.penetration_um[:, -1]))
+            for band in (self.bands.central, self.bands.lower, self.bands.upper)
+        )
+        return (
+            np.where(beyond, np.nan, central),
+            lower,
+            np.where(beyond, np.nan, upper),
+            np.where(beyond, central, np.nan),
+        )
+
+    @property
+    def verdict(self) -> NDArray[np.str_]:
+        """Whether the whole interval of the width lies on one side of the limit; empty without an age."""
+        _, lower, upper, _ = self.width_at_age
+        limit, no_age = self.members.values["limit"], np.isnan(self.members.values["years"])
+        return np.select(
+            [no_age, upper <= limit, lower > limit, self.beyond], ["", MET, NOT_MET, UNKNOWN], TOO_CLOSE
+        )
+
+    @cached_property
+    def results(self) -> dict[str, Array]:
+        """Every number of an answer but the curve, by its JSON key."""
+        values, central = self.members.values, self.bands.central
+        to_limit, onset = self.years_to(values["limit"]), self.penetration_at(ONSET_WIDTH_MM)
+        slope = curve.slope(central.penetration_um, central.crack_width_mm, values["cover"])
+        return {
+            "limit_mm": values["limit"],
+            "age_years": values["years"],
+            "penetration_at_age_um": self.members.penetration,
+            **flatten("width_at_age_mm", *self.width_at_age),
+            **flatten("years_to_limit", *to_limit),
+            **flatten("age_at_limit", *(part + values["initiation_years"] for part in to_limit)),
+            **flatten("years_to_visible", *self.years_to(VISIBLE_WIDTH_MM)),
+            **flatten("years_to_onset", *(years_to(part, self.current) for part in onset)),
+            **flatten("onset_penetration_um", *onset),
+            **flatten("slope", *self._corroding(slope, self.bands.slope_lower, self.bands.slope_upper)),
+            **self._factors(),
+            **comparisons(values),
+        }
+
+    def _corroding(self, *columns: Array) -> Parts:
+        return tuple(np.where(self.current > 0, column, np.nan) for column in columns)
+
+    def _factors(self) -> dict[str, Array]:
+        """k_beta in both windows. It is 1 at natural rates, so only faster members need the six currents."""
+        factors = {window: np.ones((3, len(self.members))) for window in WINDOWS}
+        fast = np.flatnonzero(self.current > NATURAL_CURRENT)
+        if fast.size:
+            exponents = slope_exponents(self.model, self.members.take(fast).inputs)
+            for window, (exponent, margin) in exponents.items():
+                ends = [exponent, exponent - margin, exponent + margin]
+                factors[window][:, fast] = curve.k_beta(self.current[fast], ends)
+        flat = (flatten(key, *factors[window]) for window, key in WINDOWS.items())
+        return {key: column for parts in flat for key, column in parts.items()}

@@ -1,0 +1,104 @@
+"""What a corrected test says, for one specimen and for all of them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from covercrack.curve import Array
+from covercrack.design.answer import describe_inputs
+from covercrack.design.estimate import Results
+from covercrack.design.fit import Line
+from covercrack.design.members import Mask, UsedInput
+from covercrack.errors import InputError, suggestion
+from covercrack.files import plain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Correction(Results):
+    """One specimen. Each key of `results`, such as `natural_slope`, is an attribute too, None if unknown."""
+
+    specimen: str
+    status: str
+    """`corrected`, `control`, `never cracked`, `too few readings`, `no trend` or `no k_beta`."""
+    window: str | None
+    """Whose k_beta was applied: `published` or `service`."""
+    results: Mapping[str, float | None]
+    penetration_from: str
+    """The measurement that gave the penetration."""
+    penetration_um: Array
+    crack_width_mm: Array
+    fitted: Mask
+    """Which readings the line was fitted to."""
+    line: Line | None
+    natural_curve: Mapping[str, Array] | None
+    """Columns named as in a prediction's curve."""
+    inputs: Mapping[str, UsedInput]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        shown = (
+            "specimen",
+            "status",
+            "window",
+            "measured_slope",
+            "k_beta",
+            "natural_slope",
+            "years_to_limit",
+        )
+        return f"Correction({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+    def summary(self) -> dict[str, Any]:
+        """The specimen's row of the table."""
+        return {"specimen": self.specimen, "status": self.status, "window": self.window, **self.results}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary, the readings and the natural curve, in JSON's types."""
+        readings = {name: getattr(self, name) for name in ("penetration_um", "crack_width_mm", "fitted")}
+        rest = {name: getattr(self, name) for name in ("penetration_from", "natural_curve", "warnings")}
+        return plain({**self.summary(), "inputs": describe_inputs(self.inputs), "readings": readings, **rest})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The natural curve and its band, one row a point; empty if the specimen was not corrected."""
+        import pandas as pd
+
+        return pd.DataFrame(self.natural_curve)
+
+
+@dataclass(frozen=True, eq=False)
+class Corrections:
+    """Every specimen of a test, in the table's order. Index it by place or by name."""
+
+    specimens: tuple[Correction, ...]
+    warnings: tuple[str, ...]
+    """Those about the whole table or the model. Each specimen has its own as well."""
+    notes: tuple[str, ...]
+    model: str
+
+    def __len__(self) -> int:
+        return len(self.specimens)
+
+    def __iter__(self) -> Iterator[Correction]:
+        return iter(self.specimens)
+
+    def __getitem__(self, key: int | str) -> Correction:
+        if not isinstance(key, str):
+            return self.specimens[key]
+        named = {found.specimen: found for found in self.specimens}
+        if key not in named:
+            raise InputError(f"There is no specimen '{key}'. {suggestion(key, named)}")
+        return named[key]
+
+    def to_list(self) -> list[dict[str, Any]]:
+        """What `correct --json` prints: one object a specimen, each complete in itself."""
+        shared = {"notes": list(self.notes), "model": self.model}
+        return [{**s.to_dict(), "warnings": [*s.warnings, *self.warnings], **shared} for s in self.specimens]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a specimen."""
+        import pandas as pd
+
+        frame = pd.DataFrame([{**s.summary(), "warnings": " ".join(s.warnings)} for s in self.specimens])
+        return frame.astype(dict.fromkeys(self.specimens[0].results, float))

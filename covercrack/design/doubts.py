@@ -1,0 +1,57 @@
+"""Why a specimen could not be corrected, or why its correction may be off."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from covercrack.curve import ONSET_WIDTH_MM
+from covercrack.design.cautions import NO_K_BETA
+from covercrack.design.fit import Fit, in_window
+from covercrack.design.natural import NaturalLine
+
+if TYPE_CHECKING:
+    from covercrack.design.readings import Readings
+
+EXTENSION = 1.2
+"""How far past the fitted widths the limit may lie, as a factor, before an answer says so."""
+_REASONS = {
+    "control": "The current is zero, so there is nothing to correct.",
+    "too few readings": "A slope needs readings of a crack at two penetrations or more.",
+    "no trend": "The widths do not rise with corrosion, so there is no slope to correct.",
+    "no k_beta": NO_K_BETA,
+}
+
+
+def specimen_warnings(
+    status: str, readings: "Readings", found: Fit, natural: NaturalLine | None, cover: float, limit: float
+) -> Iterator[str]:
+    """What its readings leave in doubt about one specimen."""
+    x, width = readings.penetration_um, readings.crack_width_mm
+    if status == "never cracked":
+        yield f"No reading shows a crack, up to {x.max():.3g} µm of penetration."
+    elif status in _REASONS:
+        yield _REASONS[status]
+    if status == "control" and (width >= ONSET_WIDTH_MM).any():
+        yield f"The control has a crack of {width.max():g} mm, so the other widths may not be from corrosion alone."
+    if natural is not None and found.window is not None:
+        if strays := (found.fitted & ~in_window(found.window, x, width, cover)).sum():
+            yield (
+                f"Too few readings lie in the {found.window} window, so the fit takes {strays} from outside it. "
+                "k_beta fits those less well."
+            )
+        yield from _line_warnings(natural, width[found.fitted], limit)
+
+
+def _line_warnings(natural: NaturalLine, widths: np.ndarray, limit: float) -> Iterator[str]:
+    line, in_test = natural.measured, limit * natural.factor
+    if np.isnan(line.slope_margin):
+        yield "Two readings give a slope, but no interval for it or for what follows from it."
+    elif line.slope_margin >= line.slope:
+        yield "The readings scatter so much that the slope's interval reaches zero."
+    if not widths.min() / EXTENSION <= in_test <= EXTENSION * widths.max():
+        yield (
+            f"The limit of {limit:g} mm stands for {in_test:.2g} mm in the test, but the fitted readings span "
+            f"{widths.min():.2g} to {widths.max():.2g} mm. The years to the limit extend the line, and their "
+            "interval does not allow for its bending."
+        )

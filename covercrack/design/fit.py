@@ -1,0 +1,104 @@
+"""The straight line through a specimen's readings, in the window that they fall in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from covercrack.curve import LIMIT_WIDTH_MM, ONSET_WIDTH_MM, VISIBLE_WIDTH_MM, Array, window_end
+from covercrack.design.members import Mask
+
+HAIRLINE_MM = 0.1
+"""About the widest crack at the end of the published window."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """Least squares of width (mm) on penetration (µm). Margins are 95 % half-widths, NaN for two points."""
+
+    centre_um: float
+    centre_mm: float
+    slope: float
+    """mm/mm."""
+    centre_margin: float
+    slope_margin: float
+
+    def width_at(self, penetration: ArrayLike) -> Array:
+        """The line, which is negative before the crack opens."""
+        return self.centre_mm + 1e-3 * self.slope * (np.asarray(penetration) - self.centre_um)
+
+    def margin_at(self, penetration: ArrayLike) -> Array:
+        """The half-width of the line's confidence band."""
+        return np.hypot(
+            self.centre_margin, 1e-3 * self.slope_margin * (np.asarray(penetration) - self.centre_um)
+        )
+
+    def penetration_at(self, width: float) -> float:
+        """The inverse of `width_at`."""
+        return self.centre_um + 1e3 * (width - self.centre_mm) / self.slope
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What one specimen's readings show. A `problem` says why they give no slope to correct."""
+
+    fitted: Mask
+    problem: str | None = None
+    window: str | None = None
+    line: Line | None = None
+
+
+def fit_readings(penetration: Array, width: Array, cover: float, window: str | None) -> Fit:
+    """The line in `window`, or else in the one that matches the widths."""
+    cracked, none = width >= ONSET_WIDTH_MM, np.zeros(len(width), dtype=bool)
+    if spread(penetration[cracked]) < 2:
+        return Fit(none, "never cracked" if width.size and not cracked.any() else "too few readings")
+    window = window or matching_window(penetration, width)
+    fitted = readings_to_fit(window, penetration, width, cover)
+    line = fit_line(penetration[fitted], width[fitted])
+    return Fit(fitted, None if line.slope > 1e-9 else "no trend", window, line)
+
+
+def fit_line(penetration: Array, width: Array) -> Line:
+    """The line through readings at two or more penetrations."""
+    from scipy.special import stdtrit
+
+    across, up, freedom = penetration - penetration.mean(), width - width.mean(), len(width) - 2
+    gradient = across @ up / (across @ across)
+    residual = np.linalg.norm(up - gradient * across)
+    scatter = stdtrit(freedom, 0.975) * residual / np.sqrt(freedom) if freedom else np.nan
+    margins = scatter / np.sqrt(len(width)), 1e3 * scatter / np.linalg.norm(across)
+    return Line(*map(float, (penetration.mean(), width.mean(), 1e3 * gradient, *margins)))
+
+
+def matching_window(penetration: Array, width: Array) -> str:
+    """`service` if the readings follow a visible crack past the hairline stage, else `published`."""
+    followed = width.max() > HAIRLINE_MM and spread(penetration[width >= VISIBLE_WIDTH_MM]) >= 2
+    return "service" if followed else "published"
+
+
+def in_window(window: str, penetration: Array, width: Array, cover: float) -> Mask:
+    """The readings that lie in a window. The first cracked reading stands in for the onset."""
+    if window == "service":
+        return (width >= VISIBLE_WIDTH_MM) & (width <= LIMIT_WIDTH_MM)
+    cracked = width >= ONSET_WIDTH_MM
+    return cracked & (penetration <= window_end(cover, penetration[cracked].min()))
+
+
+def readings_to_fit(window: str, penetration: Array, width: Array, cover: float) -> Mask:
+    """Those in the window; if fewer than three are, the nearest cracked ones beside it make up three."""
+    chosen, cracked = in_window(window, penetration, width, cover), width >= ONSET_WIDTH_MM
+    if window == "service":
+        distance = np.abs(np.log(np.where(cracked, width, 1) / np.sqrt(VISIBLE_WIDTH_MM * LIMIT_WIDTH_MM)))
+    else:
+        distance = penetration
+    for row in np.argsort(distance, kind="stable"):
+        if spread(penetration[chosen]) >= 3:
+            break
+        chosen[row] = cracked[row]
+    return chosen
+
+
+def spread(penetration: Array) -> int:
+    """How many different penetrations there are."""
+    return len(np.unique(penetration))

@@ -1,0 +1,187 @@
+"""Turning an accelerated test into natural corrosion."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from covercrack import curve
+from covercrack.curve import (
+    NATURAL_CURRENT,
+    ONSET_WIDTH_MM,
+    SWEEP_CURRENTS,
+    UM_PER_YEAR,
+    Array,
+    optional,
+    years_to,
+)
+from covercrack.design.answer import shown_inputs
+from covercrack.design.assessment import Assessment, ModelLike, as_model, check_window, slope_exponents
+from covercrack.design.cautions import (
+    K_BETA_EXTENDED,
+    K_BETA_UNSETTLED,
+    SCOPE,
+    Caution,
+    input_cautions,
+    sideways_caution,
+    unsettled,
+)
+from covercrack.design.correction import Correction, Corrections
+from covercrack.design.doubts import specimen_warnings
+from covercrack.design.estimate import flatten
+from covercrack.design.fit import Fit, fit_readings
+from covercrack.design.natural import NaturalLine
+from covercrack.design.terms import TERMS, encode_all
+from covercrack.errors import InputError
+
+if TYPE_CHECKING:
+    from covercrack.design.readings import Readings
+
+METHOD = (
+    "The natural curve keeps the measured line's intercept and has the measured slope over k_beta. Its interval "
+    "holds the errors of the fit and of k_beta, and an earlier opening in nature, but not the scatter between specimens."
+)
+_NOTHING = (np.nan,) * 3
+
+
+def correct(
+    test: Any,
+    /,
+    *,
+    name: str | None = None,
+    window: str | None = None,
+    natural_rate: float | None = None,
+    model: ModelLike = None,
+    **terms: Any,
+) -> Corrections:
+    """Fit each specimen's slope, and turn it into the slope and the years to the limit in natural corrosion.
+
+    `test` is a frame, the path of a CSV or Excel file, or the bytes of a file called `name`: crack widths
+    against penetration, diameter loss, mass loss or time. `terms`, as in `predict`, fill what it leaves out.
+    The natural rate is `natural_rate` (µm a year), else the mean of `exposure`, else 1 µA/cm².
+    `window` forces `published` or `service`, in place of the one that the widths fall in.
+    """
+    from covercrack.design.readings import read_experiment
+
+    surrogate, given = as_model(model), encode_all(terms)
+    for timed in given.keys() & {"years", "initiation_years"}:
+        raise InputError(f"{timed} has no meaning for a test. The table gives the times.")
+    rate = (
+        None
+        if natural_rate is None
+        else replace(TERMS["corrosion_rate"], name="natural_rate").check(natural_rate)
+    )
+    chosen = None if window is None else check_window(window)
+    experiment = read_experiment(test, name, given, surrogate)
+    bench = _Bench(Assessment(experiment.members, surrogate), chosen, rate, experiment.measure)
+    specimens = tuple(bench.correct(row, readings) for row, readings in enumerate(experiment.specimens))
+    warnings = (*experiment.warnings, *bench.defaults_warning(), *surrogate.warnings)
+    return Corrections(specimens, warnings, (METHOD, SCOPE), surrogate.identity)
+
+
+@dataclass(frozen=True, eq=False)
+class _Bench:
+    """What the specimens of one test share: the surrogate's answers for all of them, and the options."""
+
+    found: Assessment
+    window: str | None
+    natural_rate: float | None
+    measure: str
+
+    @cached_property
+    def exponents(self) -> Mapping[str, tuple[Array, Array]]:
+        return slope_exponents(self.found.model, self.found.members.inputs)
+
+    @cached_property
+    def model_slopes(self) -> Mapping[str, Array]:
+        central = self.found.bands.central.penetration_um, self.found.bands.central.crack_width_mm
+        return {
+            "published": curve.slope(*central, self.found.members.values["cover"]),
+            "service": curve.service_slope(*central),
+        }
+
+    def natural_current(self, row: int) -> float:
+        exposure = self.found.members.exposure(row)
+        if self.natural_rate is not None:
+            return self.natural_rate / UM_PER_YEAR
+        return exposure.current_density if exposure else NATURAL_CURRENT
+
+    def factor(self, row: int, window: str) -> tuple[float, float]:
+        """k_beta between the test's current and the natural one, and the half-width of its logarithm."""
+        exponent, margin = (part[row] for part in self.exponents[window])
+        ratio = max(self.found.current[row], NATURAL_CURRENT) / max(
+            self.natural_current(row), NATURAL_CURRENT
+        )
+        return (1.0, 0.0) if ratio == 1 else (ratio**exponent, abs(np.log(ratio)) * margin)
+
+    def correct(self, row: int, readings: "Readings") -> Correction:
+        members, x, width = self.found.members, readings.penetration_um, readings.crack_width_mm
+        found = fit_readings(x, width, members.values["cover"][row], self.window)
+        if self.found.current[row] == 0:
+            found = Fit(np.zeros(len(x), dtype=bool), "control")
+        natural, limit = self.natural_line(row, readings, found), members.values["limit"][row]
+        status = found.problem or ("corrected" if natural else "no k_beta")
+        warnings = [
+            *readings.warnings,
+            *specimen_warnings(status, readings, found, natural, members.values["cover"][row], limit),
+        ]
+        warnings += [kind.explain(row) for kind in self.cautions if natural and kind.rows[row]]
+        if natural and found.window == "published" and unsettled(members)[row]:
+            warnings.append(f"{K_BETA_UNSETTLED} The natural slope would then be steeper.")
+        inputs = shown_inputs(members, row, self.found.model)
+        return Correction(
+            specimen=readings.name,
+            status=status,
+            window=found.window,
+            results={key: optional(value) for key, value in self.results(row, found, natural).items()},
+            penetration_from=self.measure,
+            penetration_um=x,
+            crack_width_mm=width,
+            fitted=found.fitted,
+            line=found.line,
+            natural_curve=natural.curve(limit, self.natural_current(row)) if natural else None,
+            inputs={name: used for name, used in inputs.items() if name != "initiation_years"},
+            warnings=tuple(warnings),
+        )
+
+    def natural_line(self, row: int, readings: "Readings", found: Fit) -> NaturalLine | None:
+        if found.problem or found.line is None or found.window is None:
+            return None
+        factor, margin = self.factor(row, found.window)
+        uncracked = readings.penetration_um[: np.argmax(readings.crack_width_mm >= ONSET_WIDTH_MM)]
+        return None if np.isnan(factor) else NaturalLine(found.line, factor, margin, uncracked.max(initial=0))
+
+    def results(self, row: int, found: Fit, natural: NaturalLine | None) -> dict[str, float]:
+        limit, current, line = self.found.members.values["limit"][row], self.natural_current(row), found.line
+        measured = line.slope + line.slope_margin * np.array([-1, 1]) if line else _NOTHING[1:]
+        factors = (
+            natural.factor * np.exp(natural.factor_margin * np.array([0, -1, 1])) if natural else _NOTHING
+        )
+        return {
+            "current_density": self.found.current[row],
+            **flatten("measured_slope", line.slope if line else np.nan, *measured),
+            **flatten("k_beta", *factors),
+            **flatten("natural_slope", *(natural.slope() if natural else _NOTHING)),
+            **flatten(
+                "years_to_limit", *years_to(natural.penetration_at(limit) if natural else _NOTHING, current)
+            ),
+            "limit_mm": limit,
+            "natural_rate": UM_PER_YEAR * current,
+            "intercept_um": line.penetration_at(0) if line and not found.problem else np.nan,
+            "model_slope": self.model_slopes[found.window][row] if found.window else np.nan,
+        }
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        extended = Caution.saying("", self.found.current > SWEEP_CURRENTS[-1], K_BETA_EXTENDED)
+        return [*input_cautions(self.found.members, self.found.model), sideways_caution(self.found), extended]
+
+    def defaults_warning(self) -> Iterator[str]:
+        """k_beta depends on the cover above all, so a default one must not pass unnoticed."""
+        if self.found.members.defaulted("cover").any():
+            yield (
+                f"The cover is not given for every specimen, so {self.found.model.defaults['cover']:g} mm is assumed. "
+                "k_beta depends on it: add a column cover, or --cover."
+            )

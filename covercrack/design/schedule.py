@@ -1,0 +1,95 @@
+"""Reading a schedule: a table with one member to a row."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from covercrack.curve import Array
+from covercrack.design.axes import synonyms
+from covercrack.design.cautions import Caution
+from covercrack.design.members import Members, resolve
+from covercrack.design.terms import CLASSES, NUMBERS, TERMS, encode
+from covercrack.errors import InputError
+from covercrack.models import Model
+from covercrack.tables import INPUT_COLUMNS, Column, Table, read_table
+
+MOST_FAULTS_NAMED = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A table and the member in each of its rows."""
+
+    table: Table
+    members: Members
+    faults: Mapping[int, str]
+    """Why a row cannot be answered, by its place."""
+
+    def blanks(self) -> Iterator[Caution]:
+        """Rows that leave an input's column blank, and so take its default."""
+        for name in self.table.values:
+            if (
+                name in NUMBERS
+                and (rows := self.members.defaulted(name) & ~np.isnan(self.members.values[name])).any()
+            ):
+                default = NUMBERS[name].show(self.members.values[name][rows][0])
+                sentence = f"{name} is blank, so the default of {default} is used."
+                yield Caution.saying(f"{name} is blank", rows, sentence)
+
+
+def term_columns(skip: Collection[str] = ()) -> list[Column]:
+    """The columns for the model's inputs and for the engineer's terms."""
+    numbers = (Column(t.name, t.unit, t.aliases, limits=(t.low, t.high)) for t in TERMS.values())
+    names = (Column(name, aliases=aliases, text=True) for name, aliases in CLASSES.items())
+    return [column for column in (*INPUT_COLUMNS, *numbers, *names) if column.name not in skip]
+
+
+def encoded_columns(table: Table) -> tuple[dict[str, Array], dict[int, str]]:
+    """The table's inputs and terms as numbers, and the cause for each row whose class is unknown."""
+    columns, faults = {name: column for name, column in table.values.items() if name in NUMBERS}, {}
+    for name in CLASSES.keys() & table.values.keys():
+        codes: dict[str, float] = {}
+        columns[name] = np.full(len(table), np.nan)
+        for row, text in enumerate(table.values[name]):
+            try:
+                if text:
+                    columns[name][row] = codes[text] = codes[text] if text in codes else encode(name, text)
+            except InputError as error:
+                faults[row] = str(error)
+    return columns, faults
+
+
+def filled_in(columns: Mapping[str, Array], given: Mapping[str, float]) -> dict[str, Any]:
+    """`given` wherever the columns do not state that quantity, under any of its names."""
+    merged: dict[str, Any] = dict(columns)
+    for name, value in given.items():
+        unsaid = np.all([np.isnan(columns[other]) for other in synonyms(name) if other in columns], axis=0)
+        merged[name] = np.where(unsaid, value, columns.get(name, np.nan))
+    return merged
+
+
+def read_schedule(source: Any, given: Mapping[str, float], model: Model, *, keep_going: bool) -> Schedule:
+    """The members of a table. `given` fills what a row leaves out. Bad rows are refused unless `keep_going`."""
+    table = read_table(source, term_columns(), given=given)
+    columns, unknown = encoded_columns(table)
+    members = resolve(filled_in(columns, given), model.defaults)
+    impossible = dict(members.faults() if keep_going else islice(members.faults(), MOST_FAULTS_NAMED + 1))
+    faults = dict(sorted((impossible | unknown).items()))
+    if faults and not keep_going:
+        lines = [locate(table, row, cause) for row, cause in islice(faults.items(), MOST_FAULTS_NAMED)]
+        lines += ["There are more."] * (len(faults) > len(lines))
+        raise InputError("\n".join([*lines, "Correct that, or answer the other rows with --keep-going."]))
+    return Schedule(table, members, faults)
+
+
+def locate(table: Table, row: int, cause: str) -> str:
+    """A cause with its row, and with its column if it begins with an input's name."""
+    return str(table.error(row, cause.split()[0], cause))
+
+
+def some_rows(table: Table, first: int, count: int) -> str:
+    """The first of `count` rows, for a message."""
+    return table.where(first) + f" and {count - 1:,} more" * bool(count > 1)

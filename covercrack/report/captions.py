@@ -1,0 +1,45 @@
+"""What the plots of answers have in common. A plot travels alone, so it carries its inputs and warnings."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from covercrack.case import PARAMETERS
+from covercrack.design.members import UsedInput
+from covercrack.report.style import GREY, RUST, literal
+
+SCOPE = "Uniform corrosion of one bar in a free prism; no stirrups, load or creep."
+CHARACTERS_PER_INCH = 16.5
+MOST_WARNINGS = 4
+
+
+def draw_limit(axes: Axes, limit: float) -> None:
+    """The limit on the crack width."""
+    axes.axhline(limit, color=RUST, ls="--", lw=1.2, label=f"Limit, {limit:g} mm")
+
+
+def legend_below(axes: Axes) -> None:
+    """A legend under the panel, where it hides nothing."""
+    count = len(axes.get_legend_handles_labels()[1])
+    axes.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=min(count, 5), frameon=False, fontsize=8.5
+    )
+
+
+def caption(figure: Figure, inputs: Mapping[str, UsedInput], warnings: Sequence[str]) -> None:
+    """Small print under a figure, which grows to make room for it."""
+    values = ", ".join(
+        f"{name.replace('_', ' ')} {used.value:.3g} {used.unit}".rstrip() + "*" * (used.origin == "default")
+        for name, used in inputs.items()
+        if name in PARAMETERS
+    )
+    paragraphs = [f"Inputs (* default): {values}. {SCOPE}" if values else SCOPE]
+    paragraphs += [f"Warning: {warning}" for warning in warnings[:MOST_WARNINGS]]
+    if len(warnings) > MOST_WARNINGS:
+        paragraphs.append(f"There are {len(warnings) - MOST_WARNINGS} more warnings.")
+    width, height = figure.get_size_inches()
+    lines = [line for text in paragraphs for line in textwrap.wrap(text, int(CHARACTERS_PER_INCH * width))]
+    figure.set_size_inches(width, height + 0.13 * len(lines))
+    figure.supxlabel(literal("\n".join(lines)), x=0.012, ha="left", fontsize=7.5, color=GREY)

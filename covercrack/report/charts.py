@@ -1,0 +1,126 @@
+"""Design charts over one or two inputs."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator
+
+from covercrack.design.acceleration import FITTED, CurrentLimit
+from covercrack.design.assessment import WINDOWS
+from covercrack.design.estimate import keys
+from covercrack.design.search import Design, Sweep
+from covercrack.design.summary import current_headline, design_headline
+from covercrack.design.terms import NUMBERS
+from covercrack.report import style
+from covercrack.report.captions import caption, legend_below
+from covercrack.report.style import BAND_ALPHA, BLUE, GREEN, INK, RUST, label, new_figure
+from covercrack.space import Range
+
+SIZE = (7.6, 5.4)
+
+
+def plot_design(design: Design) -> Figure:
+    """The age at the limit along the solved input, or as contours over it and a second input."""
+    figure, inputs = new_figure(size=SIZE), dict(design.inputs)
+    axes, years = figure.axes[0], design.inputs["years"].value
+    age = f"Age at {design.inputs['limit'].value:g} mm (years)"
+    if design.chart is None:
+        _draw_sweep(axes, design, years)
+        title, up = design_headline(design), age
+    else:
+        name, span, sweep = design.chart
+        _draw_contours(axes, span, sweep, years, design.cautious)
+        _scale(axes, "y", span)
+        title, up = (
+            f"{age}, {'at the early end of its interval' if design.cautious else 'central'}",
+            _name(name),
+        )
+        inputs.pop(name, None)
+    _scale(axes, "x", design.searched)
+    label(axes, title=textwrap.fill(title, 72), x=_name(design.solve_for), y=up)
+    legend_below(axes)
+    advice = design.notes[:1] if design.solve_for == "cover" else ()
+    caption(figure, inputs, (*advice, *design.warnings))
+    return figure
+
+
+def plot_current_limit(limit: CurrentLimit) -> Figure:
+    """k_beta against the current, or the highest current along a second input."""
+    figure, inputs = new_figure(size=SIZE), dict(limit.inputs)
+    axes = figure.axes[0]
+    if limit.chart is None:
+        _draw_factors(axes, limit)
+        label(axes, title=textwrap.fill(current_headline(limit), 72), x=_name("current_density"), y="k_beta")
+    else:
+        name, span, (central, lower, upper) = limit.chart
+        values = span.from_unit(np.linspace(0, 1, len(central)))
+        axes.plot(values, central, color=BLUE, lw=2, label=f"Highest current, {limit.window} window")
+        axes.fill_between(values, lower, upper, color=BLUE, alpha=BAND_ALPHA, lw=0, label="95 % interval")
+        _scale(axes, "x", span)
+        _scale(axes, "y", Range(FITTED.low, 1.3 * np.nanmax(upper), log=True))
+        title = f"Highest current that keeps the slope within {100 * limit.tolerance:g} %"
+        label(axes, title=title, x=_name(name), y=_name("current_density"))
+        inputs.pop(name, None)
+    legend_below(axes)
+    caption(figure, inputs, limit.warnings)
+    return figure
+
+
+def _name(name: str) -> str:
+    words = NUMBERS[name].label
+    return words[0].upper() + words[1:]
+
+
+def _scale(axes: Axes, which: str, span: Range) -> None:
+    axes.set(**{f"{which}scale": "log" if span.log else "linear", f"{which}lim": (span.low, span.high)})
+    if span.log:
+        style.plain_log_ticks(getattr(axes, f"{which}axis"))
+
+
+def _draw_sweep(axes: Axes, design: Design, years: float) -> None:
+    values, (central, lower, upper, at_least) = design.sweep.values, design.sweep.ages
+    known = np.concatenate([[years], *(part[np.isfinite(part)] for part in design.sweep.ages)])
+    least, top = known[known > 0].min(initial=known.max()), 1.15 * known.max() or 1.0
+    axes.plot(values, central, color=BLUE, lw=2, label="Prediction")
+    if np.isfinite(at_least).any():
+        axes.plot(values, at_least, color=BLUE, ls=":", lw=2, label="At least")
+    open_ended = np.where(np.isnan(upper), top, upper)
+    axes.fill_between(values, lower, open_ended, color=BLUE, alpha=BAND_ALPHA, lw=0, label="95 % interval")
+    axes.axhline(years, color=RUST, ls="--", lw=1.2, label=f"Required, {years:g} years")
+    for place, (low, high) in enumerate(design.ranges):
+        axes.axvspan(low, high, color=GREEN, alpha=0.12, lw=0, label=None if place else "Passes")
+    _scale(axes, "y", Range(0.8 * least, top, log=True) if top > 50 * least > 0 else Range(0, top))
+
+
+def _draw_contours(axes: Axes, span: Range, sweep: Sweep, years: float, cautious: bool) -> None:
+    across, up = sweep.values, span.from_unit(np.linspace(0, 1, len(sweep.passes)))
+    ages = sweep.ages[int(cautious)]
+    known = ages[np.isfinite(ages)]
+    if known.size and np.ptp(known):
+        wide = known.max() > 30 * known.min()
+        levels = (LogLocator(subs=(1, 3)) if wide else MaxNLocator(10)).tick_values(known.min(), known.max())
+        lines = axes.contour(across, up, ages, levels, colors=INK, linewidths=0.7)
+        axes.clabel(lines, fmt="%g", fontsize=8)
+    margin = np.where(np.isfinite(ages) & (sweep.passes == (ages >= years)), ages - years, sweep.passes - 0.5)
+    axes.contourf(across, up, margin, [0, np.inf], colors=GREEN, alpha=0.2)
+    if sweep.passes.any() and not sweep.passes.all():
+        axes.contour(across, up, margin, [0], colors=RUST, linewidths=2)
+    nowhere = "" if sweep.passes.any() else ": nowhere"
+    axes.fill([], [], color=GREEN, alpha=0.2, lw=0, label=f"Passes at {years:g} years{nowhere}")
+    axes.grid(False)
+
+
+def _draw_factors(axes: Axes, limit: CurrentLimit) -> None:
+    frame = limit.to_frame()
+    names = {"published": "Published window", "service": "0.05 to 0.3 mm"}
+    for (window, key), colour, dash in zip(WINDOWS.items(), (BLUE, RUST), style.DASHES, strict=False):
+        central, lower, upper = (frame[column] for column in keys(key)[:3])
+        axes.plot(frame["current_density"], central, dash, color=colour, lw=2, label=names[window])
+        axes.fill_between(frame["current_density"], lower, upper, color=colour, alpha=BAND_ALPHA, lw=0)
+    allowed = f"Within {100 * limit.tolerance:g} %"
+    axes.axhspan(1 - limit.tolerance, 1 + limit.tolerance, color=GREEN, alpha=0.12, lw=0, label=allowed)
+    axes.axvline(limit.current_density, color=INK, ls=":", label="Highest current")
+    axes.set_ylim(bottom=0)
+    _scale(axes, "x", FITTED)
