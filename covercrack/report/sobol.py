@@ -1,0 +1,116 @@
+"""The figure and the HTML report of a Sobol study."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from covercrack.report import style
+from covercrack.report.page import Block, Heading, Plot, Table, render_page
+from covercrack.uq import SobolResult, summary
+from covercrack.uq.ranking import AlongCurve, Indices
+
+_BAR = 0.4
+
+
+def plot_sobol(result: SobolResult) -> Figure:
+    """A panel of bars for each output, and the total index along the curve."""
+    shown = list(result.outputs.values())
+    factors = sorted(result.factors, key=lambda f: -np.nansum([found.total[f] for found in shown]))
+    columns = min(len(shown), 2 if len(shown) == 4 else 3)
+    rows, along = math.ceil(len(shown) / columns), result.along_curve is not None
+    heights = [1.0 + 0.26 * len(factors)] * rows + [3.0] * along
+    size = (max(7.5, 1.6 + 2.9 * columns), 0.4 + sum(heights))
+    figure = style.new_figure(rows + along, columns, size=size, height_ratios=heights)
+    panels = list(figure.axes)
+    for k, (axes, found) in enumerate(zip(panels, shown, strict=False)):
+        _bars(axes, found, factors)
+        axes.tick_params(labelleft=k % columns == 0, left=False)
+    if result.along_curve is not None:
+        axes = panels.pop()
+        axes.set_subplotspec(axes.get_gridspec()[-1, :])  # type: ignore[index]
+        _along(axes, result.along_curve, factors)
+    for axes in panels[len(shown) :]:
+        axes.remove()
+    handles = max(
+        (axes.get_legend_handles_labels() for axes in panels[: len(shown)]), key=lambda h: len(h[0])
+    )
+    if handles[0]:
+        figure.legend(*handles, loc="outside upper center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def _bars(axes: Axes, found: Indices, factors: list[str]) -> None:
+    places = np.arange(len(factors))
+    axes.set_yticks(places, [style.literal(factor.replace("_", " ")) for factor in factors])
+    axes.set(xlim=(0, 1.05), ylim=(len(factors) - 0.4, -0.6))
+    axes.grid(False, axis="y")
+    style.label(axes, title=found.label, x="share of the variance")
+    if found.withheld:
+        axes.grid(False)
+        axes.text(
+            0.5, 0.5, "no indices:\nsee the warnings", ha="center", color=style.GREY, transform=axes.transAxes
+        )
+        return
+    for order, name, colour, shift in (
+        ("total", "total", style.BLUE, -1),
+        ("first", "first order", style.SKY, 1),
+    ):
+        index, sampling, surrogate = (
+            np.array([getattr(found, order + part)[f] for f in factors])
+            for part in ("", "_margin", "_surrogate")
+        )
+        at, hide = places + shift * _BAR / 2, "_" * (order == "first")
+        axes.barh(at, index, _BAR, color=colour, label=name)
+        ends = index - surrogate, index + surrogate
+        axes.hlines(at, *ends, color=style.AMBER, linewidth=3.5, label=f"{hide}surrogate's error (95 %)")
+        ends = index - sampling, index + sampling
+        axes.hlines(at, *ends, color=style.INK, linewidth=1, label=f"{hide}sampling error (95 %)")
+
+
+def _along(axes: Axes, along: AlongCurve, factors: list[str]) -> None:
+    for k, factor in enumerate(factors):
+        index, margin, colour = (
+            along.total[factor],
+            along.total_margin[factor],
+            style.COLOURS[k % len(style.COLOURS)],
+        )
+        name = style.literal(factor.replace("_", " "))
+        axes.plot(along.penetration_um, index, style.DASHES[k % len(style.DASHES)], color=colour, label=name)
+        axes.fill_between(
+            along.penetration_um,
+            index - margin,
+            index + margin,
+            color=colour,
+            alpha=style.BAND_ALPHA,
+            linewidth=0,
+        )
+    axes.set(xscale="log", xlim=along.penetration_um[[0, -1]], ylim=(0, None))
+    style.plain_log_ticks(axes.xaxis)
+    style.label(axes, title="width, early to late", x="penetration (µm)", y="total index")
+    axes.legend(ncols=4, frameon=False, fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.24))
+
+
+def sobol_report(result: SobolResult) -> str:
+    """One self-contained HTML page."""
+    subtitle = summary.provenance(result)
+    return render_page(summary.title(result), _blocks(result), subtitle=subtitle, warnings=result.warnings)
+
+
+def _blocks(result: SobolResult) -> Iterator[Block]:
+    yield Heading("Findings")
+    yield " ".join(summary.sobol_findings(result)) or "No output has indices: see the warnings."
+    yield Plot(plot_sobol(result), "Each input's share of the variance of each output.")
+    yield summary.SOBOL_KEY
+    header, *rows = summary.input_rows(result.inputs)
+    yield from (Heading("Inputs"), Table(header, rows))
+    for found in result.outputs.values():
+        yield Heading(summary.index_heading(found))
+        for header, *rows in (summary.index_rows(found), summary.pair_rows(found)):
+            if rows:
+                yield Table(header, rows)
+    for header, *rows in filter(None, [summary.along_rows(result)]):
+        if rows:
+            yield Table(header, rows, "Total index of the width at each penetration.")

@@ -1,0 +1,26 @@
+"""The TOML file that describes a study."""
+
+import tomllib
+
+from covercrack.errors import InputError
+from covercrack.files import PathLike
+from covercrack.tables.reading import read_bytes
+from covercrack.tables.text import decode
+from covercrack.uq.study import Study
+
+MAX_BYTES = 1_000_000
+
+
+def load_study(path: PathLike) -> Study:
+    """Read and check a study file."""
+    if len(content := read_bytes(path)) > MAX_BYTES:
+        raise InputError(f"{path} is larger than 1 MB, so it is not a study file.")
+    text, _ = decode(content, str(path))
+    try:
+        if not (document := tomllib.loads(text)):
+            raise InputError("It is empty. Name some inputs under [inputs], or a concrete or exposure class.")
+        return Study.from_dict(document)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error

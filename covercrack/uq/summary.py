@@ -1,0 +1,200 @@
+"""Studies in words and rows of text, for a terminal and a page alike. A table's first row is its header."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from covercrack.design.estimate import duration, figure
+from covercrack.uq.ranking import Indices, SobolResult
+from covercrack.uq.risk import ReliabilityResult
+from covercrack.uq.splitting import NEGLIGIBLE
+
+Rows = list[list[str]]
+
+SOBOL_KEY = (
+    "First order is the share of the variance that an input causes alone; total adds its interactions with "
+    "the others. Each ± is half a 95 % interval: sampling error shrinks with more samples, the surrogate's "
+    "only with more finite-element runs. Indices hold for these ranges, and change with them."
+)
+RELIABILITY_KEY = (
+    "The probability is the share of members whose crack has passed the limit by that age, the surrogate's "
+    "error included; the index is −Φ⁻¹ of it. Intervals (95 %) are the sampling error. The finite-element "
+    "model's own error against real structures is not included."
+)
+_TABLE_ROWS = 10
+
+
+def title(result: SobolResult | ReliabilityResult) -> str:
+    """The kind of study, with its own title if it has one."""
+    kind = "Sobol indices" if isinstance(result, SobolResult) else "Reliability"
+    return f"{kind}: {result.title}" if result.title else kind
+
+
+def provenance(result: SobolResult | ReliabilityResult) -> str:
+    """What it takes to repeat the study."""
+    samples = "base samples" if isinstance(result, SobolResult) else "samples"
+    return f"{result.samples:,} {samples}, seed {result.seed}. Model: {result.model}."
+
+
+def input_rows(inputs: Mapping[str, Mapping[str, Any]]) -> Rows:
+    """Each input with its value or distribution, and where that came from."""
+    rows = [["input", "value or distribution", "from"]]
+    for name, entry in inputs.items():
+        group = f"; moves as '{entry['factor']}'" if entry["factor"] not in (None, name) else ""
+        rows.append([name, entry["description"], entry["source"] + group])
+    return rows
+
+
+def index_heading(found: Indices) -> str:
+    """The output with its mean and spread."""
+    if found.withheld:
+        return f"{found.label}: no indices, since {found.withheld}"
+    return f"{found.label}: mean {figure(found.mean)}, sd {figure(found.sd)} {found.unit}".rstrip()
+
+
+def index_rows(found: Indices) -> Rows:
+    """The factors, by rank."""
+    rows = [["input", "total", "sampling", "surrogate", "first order", "sampling", "surrogate"]]
+    for f in found.ranking:
+        total = _cells(found.total[f], found.total_margin[f], found.total_surrogate[f])
+        rows.append([f, *total, *_cells(found.first[f], found.first_margin[f], found.first_surrogate[f])])
+    return rows
+
+
+def pair_rows(found: Indices, most: int = 5) -> Rows:
+    """The largest interactions of two factors."""
+    pairs = sorted(
+        ((a, b) for a in found.second for b in found.second[a]), key=lambda p: -found.second[p[0]][p[1]]
+    )
+    return [["pair", "second order", "sampling", "surrogate"]] + [
+        [f"{a} × {b}", *_cells(found.second[a][b], found.second_margin[a][b], found.second_surrogate[a][b])]
+        for a, b in pairs[:most]
+    ]
+
+
+def _cells(index: float, sampling: float, surrogate: float) -> list[str]:
+    return [f"{index:z.3f}", f"± {sampling:.3f}", f"± {surrogate:.3f}"]
+
+
+def along_rows(result: SobolResult) -> Rows:
+    """The total index of the width at every second penetration; no rows if there is none."""
+    along = result.along_curve
+    if along is None:
+        return []
+    shown = np.flatnonzero(np.isfinite(next(iter(along.total.values()))))[::-2][::-1]
+    return [["input", *(f"{along.penetration_um[k]:g} µm" for k in shown)]] + [
+        [factor, *(f"{along.total[factor][k]:.2f}" for k in shown)]
+        for factor in result.outputs["curve"].ranking
+    ]
+
+
+def sobol_findings(result: SobolResult) -> Iterator[str]:
+    """What the indices say, a sentence at a time."""
+    ranked = [found for found in result.outputs.values() if not found.withheld]
+    for found in ranked:
+        yield _leaders(found)
+    along = result.along_curve
+    if along is not None and len(result.factors) > 1:
+        totals = np.array(list(along.total.values()))
+        if len(known := np.flatnonzero(np.isfinite(totals[0]))) > 1:
+            early, late = (list(along.total)[totals[:, k].argmax()] for k in known[[0, -1]])
+            first, last = along.penetration_um[known[[0, -1]]]
+            yield f"Along the curve, {early} leads early ({first:g} µm), and {late} late ({last:g} µm)."
+    idle = [f for f in result.factors if all(o.total[f] + o.total_margin[f] < NEGLIGIBLE for o in ranked)]
+    if ranked and idle:
+        yield f"Fixing {' or '.join(idle)} would change little: each total index is under {NEGLIGIBLE}."
+
+
+def _leaders(found: Indices) -> str:
+    named = [f"{f} ({found.total[f]:.2f})" for f in found.ranking[:2] if found.total[f] >= NEGLIGIBLE]
+    tied = tuple(found.ranking[:2]) in (*found.tied_by_sampling, *found.tied_by_surrogate)
+    subject = found.label if found.label.startswith("k_beta") else f"The {found.label}"
+    if tied:
+        return f"{subject} depends most on {' and '.join(named)}, too close to order."
+    return f"{subject} depends most on {', then on '.join(named) or found.ranking[0]}."
+
+
+def age_at_target(result: ReliabilityResult) -> tuple[str, str]:
+    """The age at which the index falls to its target, and its interval; or only a bound."""
+    age, lower, upper = result.years_to_target, result.years_to_target_lower, result.years_to_target_upper
+    if lower is None:
+        return "never", ""
+    if upper is None:
+        interval = f"more than {duration(lower)}"
+    else:
+        interval = f"{duration(lower)} to {duration(upper)}" if lower else f"less than {duration(upper)}"
+    return (interval, "") if age is None else (duration(age), interval)
+
+
+def chance_cells(result: ReliabilityResult, k: int) -> list[str]:
+    """Probability and index at one age, each with its interval, or as a bound."""
+    low, high, least, most = (
+        column[k]
+        for column in (
+            result.probability_lower,
+            result.probability_upper,
+            result.index_lower,
+            result.index_upper,
+        )
+    )
+    if np.isfinite(result.index[k]):
+        spans = f"{_chance(low)} to {_chance(high)}", f"{least:z.2f} to {most:z.2f}"
+        return [_chance(result.probability[k]), spans[0], f"{result.index[k]:z.2f}", spans[1]]
+    if high < 0.5 and result.undecided[k] < high / 2:
+        return [f"< {_chance(high)}", "", f"> {least:.2f}", ""]
+    if low > 0.5:
+        return [f"> {_chance(low)}", "", f"< {most:.2f}", ""]
+    return ["unknown", f"{_chance(low)} to {_chance(high)}", "unknown", f"{least:z.2f} to {most:z.2f}"]
+
+
+def _chance(probability: float) -> str:
+    """Enough digits to tell it from 0 and from 1."""
+    if probability in (0, 1):
+        return f"{probability:g}"
+    nearest = min(probability, 1 - probability)
+    return f"{probability:.{max(3, 1 - int(np.floor(np.log10(nearest))))}f}"
+
+
+def reliability_rows(result: ReliabilityResult) -> Rows:
+    """Ten ages."""
+    rows = [
+        ["years", "probability", "95 % interval", "index", "95 % interval", "width 5 %", "median", "95 %"]
+    ]
+    step = len(result.years) // _TABLE_ROWS
+    for k in range(step - 1, len(result.years), step):
+        rows.append(
+            [f"{result.years[k]:g}", *chance_cells(result, k), *(_width(result, p, k) for p in (5, 50, 95))]
+        )
+    return rows
+
+
+def _width(result: ReliabilityResult, percentile: int, k: int) -> str:
+    if np.isfinite(width := result.width_percentiles_mm[percentile][k]):
+        return f"{width:.2f} mm"
+    return f"> {np.floor(100 * result.width_percentiles_at_least_mm[percentile][k]) / 100:.2f} mm"
+
+
+def reliability_findings(result: ReliabilityResult) -> Iterator[str]:
+    """What the probabilities say, a sentence at a time."""
+    age, interval = age_at_target(result)
+    target = f"its target of {result.target_index:g}"
+    if age == "never":
+        yield f"The reliability index never falls to {target}."
+    else:
+        yield f"The reliability index falls to {target} after {age}{f' ({interval})' if interval else ''}."
+    probability, span, *_ = chance_cells(result, -1)
+    chance = f"from {span}" if probability == "unknown" else probability
+    yield (
+        f"After {duration(result.years[-1])}, the probability that the crack is wider than "
+        f"{result.limit_mm:g} mm is {chance}: the target is {verdict(result)}."
+    )
+    if "initiation_years" not in result.inputs:
+        yield "Ages count from the start of corrosion; initiation_years adds the time before it."
+
+
+def verdict(result: ReliabilityResult) -> str:
+    """Whether the index at the last age meets the target, beyond the sampling error."""
+    if result.index_lower[-1] >= result.target_index:
+        return "met"
+    return "not met" if result.index_upper[-1] < result.target_index else "too close to call"

@@ -1,0 +1,65 @@
+"""A model given by formulas, so that a study's answer has a closed form."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from covercrack.case import Case
+from covercrack.models import Curves
+from covercrack.space import REFERENCE_SPACE, Space
+
+
+def line(inputs, penetration):
+    """A straight line from the origin, whose slope in mm/mm is a third of the cover."""
+    return inputs["cover"] / 3 * penetration / 1000
+
+
+@dataclass(frozen=True)
+class FormulaModel:
+    width: Callable = line
+    noise: float = 0.0
+    """The standard deviation of a run's log width about the formula."""
+    doubt: float = 0.0
+    """The same for a power of the bar diameter that plausible surrogates multiply by."""
+    power: float = 0.0
+    sideways: float = 0.0
+    space: Space = REFERENCE_SPACE
+    max_penetration_um: float = 100.0
+    identity = "formula"
+    warnings = ("Trained on a formula.",)
+
+    @property
+    def defaults(self):
+        return Case(**self.space.fixed).to_dict()
+
+    def curves(self, inputs, factor=1.0):
+        columns = {name: column[:, None] for name, column in inputs.items()}
+        penetration = np.tile(np.linspace(0, self.max_penetration_um, 21), (len(inputs["cover"]), 1))
+        tilt = (columns["bar_diameter"] / 16) ** self.power
+        return Curves(penetration, self.width(columns, penetration) * tilt * factor)
+
+    def draw(self, inputs, rng):
+        return self.curves(inputs, np.exp(self.noise * rng.standard_normal((len(inputs["cover"]), 1))))
+
+    def realisation(self, seed):
+        return replace(self, power=self.doubt * np.random.default_rng(seed).standard_normal())
+
+    def bands(self, inputs):
+        return SimpleNamespace(sideways=np.full(len(inputs["cover"]), self.sideways))
+
+    def exponents(self, inputs):
+        exponent = np.where(inputs["cover"] > 59, np.nan, -0.1)
+        return SimpleNamespace(published=exponent, service=exponent * np.nan)
+
+    def outside(self, inputs):
+        spans = {name: span for name, span in self.space.ranges.items() if name != "current_density"}
+        masks = {name: (inputs[name] < span.low) | (inputs[name] > span.high) for name, span in spans.items()}
+        return {name: mask for name, mask in masks.items() if mask.any()}
+
+
+@pytest.fixture
+def formula():
+    return FormulaModel
