@@ -10,9 +10,8 @@ from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS
 from covercrack.design.assessment import Assessment
 from covercrack.design.members import Mask, Members
 from covercrack.models import Model
+from covercrack.models.curves import SIDEWAYS_CHANCE
 
-SIDEWAYS_CHANCE = 0.25
-"""The chance of a sideways split from which an answer warns of it."""
 DEEP_COVER_MM = 30.0
 """Midway between the paper's shallow cover and its 40 mm, at which meshes disagree on k_beta."""
 

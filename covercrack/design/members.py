@@ -71,7 +71,7 @@ class Members:
     @property
     def chloride(self) -> Mask:
         """Which members are in a chloride class."""
-        return _of_exposure(self.given, "chloride") == 1
+        return np.broadcast_to(_of_exposure(self.given, "chloride") == 1, len(self))
 
     @property
     def class_rate(self) -> Mask:

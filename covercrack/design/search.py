@@ -11,13 +11,14 @@ from covercrack.curve import Array
 from covercrack.design.answer import describe_inputs, shown_inputs
 from covercrack.design.assessment import Assessment, ModelLike, as_model
 from covercrack.design.axes import STRENGTHS, ignored, span_of, spans, synonyms, varied
-from covercrack.design.cautions import K_BETA_UNSETTLED, SIDEWAYS_CHANCE, input_cautions, notes
+from covercrack.design.cautions import K_BETA_UNSETTLED, input_cautions, notes
 from covercrack.design.classes import CONCRETE_CLASSES, concrete_properties
 from covercrack.design.estimate import flatten
 from covercrack.design.members import Mask, UsedInput, resolve
 from covercrack.design.terms import NUMBERS, encode_all
 from covercrack.errors import InputError
 from covercrack.files import plain
+from covercrack.models.curves import SIDEWAYS_CHANCE
 from covercrack.space import Range
 
 if TYPE_CHECKING:
