@@ -1,0 +1,79 @@
+"""A curve as a vector that varies smoothly from case to case.
+
+Widths at fixed penetrations do not: the onset moves across them. So the vector holds the logarithm of
+the onset, then the widths at fixed shares of the way from onset to the end. The shares crowd towards
+the onset, where k_beta is read. Widths enter as ln(w + `floor`), which weighs relative errors alike
+once the crack is visible, and keeps the hair-line start from drowning the rest.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from covercrack import curve
+from covercrack.curve import ONSET_WIDTH_MM, Array
+from covercrack.models.curves import Curves
+
+NEVER = 1.2
+"""A curve that never opens counts as opening at this multiple of its end."""
+EARLIEST_UM = 1e-3
+_LARGEST_LOG = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """For curves that stop at `end` µm."""
+
+    end: float
+    points: int = 48
+    crowding: float = 2.5
+    floor: float = 0.03
+    onset_weight: float = 3.0
+
+    @cached_property
+    def _shares(self) -> Array:
+        return np.linspace(0, 1, self.points + 1) ** self.crowding
+
+    def _grid(self, onset: Array) -> Array:
+        return self.end - (self.end - np.minimum(onset, self.end)[:, None]) * (1 - self._shares)
+
+    def onsets(self, penetration: Array, widths: Array) -> Array:
+        """The onset of each curve, with a stand-in for one that never opens."""
+        onset = curve.penetration_at(penetration, widths, ONSET_WIDTH_MM)
+        return np.maximum(np.where(np.isnan(onset), NEVER * self.end, onset), EARLIEST_UM)
+
+    def encode(self, penetration: Array, widths: Array) -> Array:
+        """(n, 1 + points) from (n, m) widths. A crack that narrows again keeps its widest value."""
+        rising, onset = np.maximum.accumulate(widths, axis=-1), self.onsets(penetration, widths)
+        along = [np.interp(x[1:], penetration, w) for x, w in zip(self._grid(onset), rising, strict=True)]
+        return np.column_stack([self.onset_weight * np.log(onset), np.log(np.maximum(along, 0) + self.floor)])
+
+    def opened(self, vectors: Array) -> tuple[Array, Array]:
+        """Penetrations and widths from onset to the end: (n, 1 + points) each, rising whatever the vectors."""
+        values = np.exp(np.clip(vectors / self._weights, -_LARGEST_LOG, _LARGEST_LOG))
+        width = np.maximum(values - self.floor, ONSET_WIDTH_MM)
+        width[:, 0] = ONSET_WIDTH_MM
+        onset = np.maximum(values[:, :1], EARLIEST_UM)
+        return np.maximum(self._grid(onset[:, 0]), onset), np.maximum.accumulate(width, axis=-1)
+
+    @cached_property
+    def _weights(self) -> Array:
+        return np.r_[self.onset_weight, np.ones(self.points)]
+
+    def close(self, penetration: Array, width: Array, ramp: bool = False) -> Curves:
+        """Whole curves from `opened` ones that reach the end: zero before onset, and cut at the end.
+
+        With `ramp`, the width rises evenly to its value at onset instead, as an upper bound must.
+        """
+        x, w = np.empty((2, len(width), width.shape[1] + 2))
+        x[:, 0], x[:, 1], x[:, 2:] = 0, (0 if ramp else 1 - 1e-9) * penetration[:, 0], penetration
+        w[:, :2], w[:, 2:] = 0, width
+        if (penetration > self.end).any():
+            last = curve.width_at(x, w, self.end)[:, None]
+            np.minimum(x, self.end, out=x), np.minimum(w, last, out=w)
+        return Curves(x, w)
+
+    def decode(self, vectors: Array) -> Curves:
+        """Curves that are zero until onset and never fall, whatever the vectors."""
+        return self.close(*self.opened(vectors))

@@ -1,0 +1,150 @@
+"""The model file: plain arrays and one JSON header, in NumPy's .npz. docs/formats.md lists them."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from covercrack.errors import InputError
+from covercrack.files import PathLike, replacing, to_json
+from covercrack.models.encoding import Encoding
+from covercrack.models.gp import Emulator, Kernel, Process
+from covercrack.models.model import Model
+from covercrack.models.spread import Spread
+from covercrack.space import Space
+
+FORMAT, FORMAT_VERSION = "covercrack model", 1
+SHIPPED = Path(__file__).with_name("reference.npz")
+MAX_BYTES = 200_000_000
+"""Unpacked. The largest model that `train` makes is a few megabytes."""
+
+_EMULATOR = ("input_centre", "input_scale", "centre", "basis", "leftover", "spectrum")
+_PROCESS = ("points", "point_noise", "noise", "weights", "amplitudes")
+
+
+def save_model(model: Model, path: PathLike) -> None:
+    """Write the model whole, or leave an earlier file as it was. Equal models give equal bytes."""
+    if any(process.prior for process in model._emulator.processes):
+        raise InputError(
+            "A realisation cannot be saved. Save the model that it was drawn from, and its seed."
+        )
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "space": model.space.to_dict(),
+        "encoding": {entry.name: getattr(model._encoding, entry.name) for entry in fields(Encoding)},
+        "record": model._record,
+    }
+    arrays = {"header": np.frombuffer(to_json(header).encode(), dtype=np.uint8), **dict(_arrays(model))}
+    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, array in arrays.items():
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            with archive.open(entry, "w") as file:
+                np.lib.format.write_array(file, np.asarray(array), allow_pickle=False)
+
+
+def _arrays(model: Model) -> Iterator[tuple[str, Any]]:
+    for part, emulator in (
+        ("curve", model._emulator),
+        ("spread", model._spread.size),
+        ("sideways", model._sideways),
+    ):
+        yield from ((f"{part}.{name}", getattr(emulator, name)) for name in _EMULATOR)
+        for number, process in enumerate(emulator.processes):
+            yield from ((f"{part}.{number}.{name}", getattr(process, name)) for name in _PROCESS)
+            yield from (
+                (f"{part}.{number}.{f.name}", getattr(process.kernel, f.name)) for f in fields(Kernel)
+            )
+    yield from (
+        (f"spread.{name}", getattr(model._spread, name)) for name in ("below", "above", "exponent_share")
+    )
+
+
+def load_model(path: PathLike | None = None) -> Model:
+    """The model in a file from `covercrack train`, or the shipped one."""
+    if path is None:
+        return _shipped()
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A model is named by its file, not by {path!r}.")
+    if not Path(path).is_file():
+        raise InputError(f"There is no model file at {path}. `covercrack train STORE --out FILE` makes one.")
+    try:
+        return _assemble(*_read(Path(path)))
+    except InputError as error:
+        raise InputError(f"Cannot use {path}: {error}") from error
+    except PermissionError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except (
+        OSError,
+        EOFError,
+        zipfile.BadZipFile,
+        zlib.error,
+        LookupError,
+        ValueError,
+        TypeError,
+        RuntimeError,
+        MemoryError,
+    ) as error:
+        raise InputError(f"{path} is damaged, or is not a model from `covercrack train`.") from error
+
+
+@cache
+def _shipped() -> Model:
+    return load_model(SHIPPED)
+
+
+def _read(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    with zipfile.ZipFile(path) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+            raise InputError(f"it unpacks to more than the limit of {MAX_BYTES // 10**6} MB.")
+        header = json.loads(np.lib.format.read_array(archive.open("header.npy")).tobytes())
+        if header["format"] != FORMAT:
+            raise ValueError("foreign format")
+        if header["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"it has format {header['format_version']}, and this covercrack reads up to "
+                f"{FORMAT_VERSION}. Upgrade covercrack."
+            )
+        names = (name for name in archive.namelist() if name != "header.npy")
+        arrays = {
+            name.removesuffix(".npy"): np.lib.format.read_array(archive.open(name))[()] for name in names
+        }
+    if not all(np.isfinite(array).all() for array in arrays.values()):
+        raise ValueError("a number is not finite")
+    return header, arrays
+
+
+def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Model:
+    spread = Spread(
+        _emulator("spread", arrays),
+        *(arrays[f"spread.{name}"] for name in ("below", "above", "exponent_share")),
+    )
+    space, encoding = Space.from_dict(header["space"]), Encoding(**header["encoding"])
+    model = Model(
+        space, encoding, _emulator("curve", arrays), spread, _emulator("sideways", arrays), header["record"]
+    )
+    # A file whose parts do not fit together fails here, not in the middle of an answer.
+    nowhere = np.zeros((1, len(space.names)))
+    (
+        encoding.decode(model._emulator.mean(nowhere)),
+        spread.margins(nowhere, np.ones(1)),
+        model._sideways.mean(nowhere),
+    )
+    model.describe(), model.warnings
+    return model
+
+
+def _emulator(part: str, arrays: Mapping[str, Any]) -> Emulator:
+    processes: list[Process] = []
+    while f"{(prefix := f'{part}.{len(processes)}')}.weights" in arrays:
+        kernel = Kernel(**{entry.name: arrays[f"{prefix}.{entry.name}"] for entry in fields(Kernel)})
+        processes.append(Process(kernel, **{name: arrays[f"{prefix}.{name}"] for name in _PROCESS}))
+    return Emulator(**{name: arrays[f"{part}.{name}"] for name in _EMULATOR}, processes=tuple(processes))

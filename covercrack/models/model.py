@@ -1,0 +1,185 @@
+"""The trained surrogate."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covercrack import curve
+from covercrack.case import Case
+from covercrack.curve import SWEEP_CURRENTS, Array
+from covercrack.models import domain
+from covercrack.models.curves import Bands, Curves, Exponents
+from covercrack.models.domain import Inputs
+from covercrack.models.encoding import Encoding
+from covercrack.models.gp import Emulator
+from covercrack.models.spread import SLOPES, TAIL_DEGREES, TAIL_QUANTILE, Spread, shifted
+from covercrack.space import Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHUNK = 192
+"""Cases evaluated at once: their covariances with the training runs then stay in the processor's cache."""
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Crack-width curves for any number of cases at once, in NumPy alone.
+
+    `inputs` map names to numbers or arrays; those left out take `defaults`. The methods that return
+    arrays do not warn: ask `outside`, or use `predict`.
+    """
+
+    space: Space
+    _encoding: Encoding
+    _emulator: Emulator
+    _spread: Spread
+    _sideways: Emulator
+    _record: Mapping[str, Any] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<covercrack model {self.identity}, of {', '.join(self.space.names)}>"
+
+    @property
+    def max_penetration_um(self) -> float:
+        """Where the curves end."""
+        return self._encoding.end
+
+    @property
+    def identity(self) -> str:
+        """A short name that differs between models trained on different runs or by different methods."""
+        return f"{self._record['fingerprint']} ({self._record['runs']} runs)"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What holds for every answer of this model, such as that it had few runs."""
+        return tuple(self._record["warnings"])
+
+    @cached_property
+    def defaults(self) -> Mapping[str, float]:
+        """The value of each input that is left out."""
+        return {**vars(Case()), **self.space.fixed}
+
+    def describe(self) -> dict[str, Any]:
+        """The ranges, the data and versions that made the model, and its cross-validated error."""
+        own = {"identity": self.identity, "max_penetration_um": self.max_penetration_um}
+        return {**own, "space": self.space.to_dict(), **self._record}
+
+    def outside(self, inputs: Inputs) -> dict[str, NDArray[np.bool_]]:
+        """For each input that some case takes outside what was trained on, which cases do."""
+        return domain.outside(self.space, self.defaults, self.columns(inputs))
+
+    def range_warning(self, name: str, value: float) -> str:
+        """The warning for one value that is `outside`."""
+        return domain.range_warning(self.space, self.defaults, name, value)
+
+    def columns(self, inputs: Inputs) -> dict[str, Array]:
+        """Every input as an array of one length. An impossible case is refused."""
+        return domain.checked_columns(inputs, self.defaults)
+
+    def curves(self, inputs: Inputs) -> Curves:
+        """The predicted curves."""
+        return self._in_chunks(self._curves, inputs)
+
+    def bands(self, inputs: Inputs) -> Bands:
+        """The predicted curves, with the 95 % band for a full-order run."""
+        return self._in_chunks(self._bands, inputs)
+
+    def draw(self, inputs: Inputs, rng: np.random.Generator) -> Curves:
+        """For each case, one curve that a full-order run might give."""
+        return self._in_chunks(lambda columns: self._draw(columns, rng), inputs)
+
+    def exponents(self, inputs: Inputs, interval: bool = False) -> Exponents:
+        """γ₂ of each case, from its curves at the six currents. NaN unless the model was trained on those."""
+        return self._in_chunks(lambda columns: self._exponents(columns, interval), inputs)
+
+    def realisation(self, seed: int) -> "Model":
+        """Another model that the training runs would support as well: one draw from the GP's posterior."""
+        return replace(self, _emulator=self._emulator.realisation(np.random.default_rng(seed)))
+
+    def predict(self, cases: "pd.DataFrame | Inputs", limit: float = curve.LIMIT_WIDTH_MM) -> "pd.DataFrame":
+        """A row for each case: onset, slope, k_beta and years to `limit` (mm), with intervals and warnings.
+
+        Every column of `cases` must be an input. A value that lies past the curve's end is NaN.
+        """
+        from covercrack.models.frame import predict_frame
+
+        return predict_frame(self, cases, limit)
+
+    def _in_chunks(self, evaluate: Callable[[Mapping[str, Array]], Result], inputs: Inputs) -> Result:
+        columns = self.columns(inputs)
+        count, names = len(columns["cover"]), {"cover", *self.space.names}
+        starts = range(0, max(count, 1), CHUNK)
+        return _join([evaluate({name: columns[name][at : at + CHUNK] for name in names}) for at in starts])
+
+    def _curves(self, columns: Mapping[str, Array]) -> Curves:
+        return self._encoding.decode(self._emulator.mean(domain.features(self.space, columns)))
+
+    def _with_margins(self, x: Array) -> tuple[tuple[Array, Array], Array, Array]:
+        vectors, deviation = self._emulator.mean_and_leading_deviation(x)
+        return self._encoding.opened(vectors), *self._spread.margins(x, deviation)
+
+    def _bands(self, columns: Mapping[str, Array]) -> Bands:
+        x = domain.features(self.space, columns)
+        opened, below, above = self._with_margins(x)
+        central = self._encoding.close(*opened)
+        slope = curve.slope(central.penetration_um, central.crack_width_mm, columns["cover"])
+        return Bands(
+            central=central,
+            lower=shifted(self._encoding, *opened, above[:, :-SLOPES]),
+            upper=shifted(self._encoding, *opened, -below[:, :-SLOPES], ramp=True),
+            slope_lower=slope * np.exp(-below[:, -SLOPES]),
+            slope_upper=slope * np.exp(above[:, -SLOPES]),
+            sideways=np.clip(self._sideways.mean(x)[:, 0], 0, 1),
+        )
+
+    def _draw(self, columns: Mapping[str, Array], rng: np.random.Generator) -> Curves:
+        opened, below, above = self._with_margins(domain.features(self.space, columns))
+        reach = np.clip(rng.standard_t(TAIL_DEGREES, (len(below), 1)) / TAIL_QUANTILE, -20, 20)
+        return shifted(self._encoding, *opened, reach * np.where(reach > 0, above, below)[:, :-SLOPES])
+
+    def _exponents(self, columns: Mapping[str, Array], interval: bool) -> Exponents:
+        count, sweep = len(columns["cover"]), len(SWEEP_CURRENTS)
+        if not self._spans_sweep:
+            return Exponents(*np.full((4 if interval else 2, count), np.nan))
+        x = domain.sweep_features(self.space, columns)
+        curves = self._encoding.decode(self._emulator.mean(x.reshape(count * sweep, x.shape[-1])))
+        penetration, width = (v.reshape(count, sweep, v.shape[-1]) for v in vars(curves).values())
+        slopes = (
+            curve.sweep_slopes(penetration, width, columns["cover"]),
+            curve.service_slope(penetration, width),
+        )
+        published, service = curve.slope_exponent(slopes)
+        if not interval:
+            return Exponents(published, service)
+        middle = x.mean(axis=1)
+        below, above = self._spread.margins(middle, self._emulator.leading_deviation(middle))
+        return Exponents(
+            published, service, *(self._spread.exponent_share * (below + above)[:, -SLOPES:].T / 2)
+        )
+
+    @property
+    def _spans_sweep(self) -> bool:
+        """Allows for a user's sample of currents stopping a little short of the sweep's ends."""
+        span = self.space.ranges.get("current_density")
+        return (
+            span is not None and span.low <= 1.5 * SWEEP_CURRENTS[0] and span.high >= SWEEP_CURRENTS[-1] / 1.5
+        )
+
+
+def _join(parts: list[Any]) -> Any:
+    """Chunks of arrays, or of dataclasses of them, as one."""
+    first = parts[0]
+    if len(parts) == 1 or first is None:
+        return first
+    if is_dataclass(first) and not isinstance(first, type):
+        return replace(
+            first, **{f.name: _join([getattr(part, f.name) for part in parts]) for f in fields(first)}
+        )
+    return np.concatenate(parts)

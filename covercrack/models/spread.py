@@ -1,0 +1,77 @@
+"""How far a full-order run may lie from the predicted curve.
+
+An error is measured along the falling diagonal of the log-log plot: an offset d moves a point to e^d
+times its penetration and e^(−d) times its width. A rising curve crosses each diagonal once, even where it
+jumps or stalls, so one band serves both "how wide at this age" and "when this wide".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from covercrack.curve import ONSET_WIDTH_MM, Array
+from covercrack.models.curves import Curves
+from covercrack.models.encoding import Encoding
+from covercrack.models.gp import Emulator
+
+SLOPES = 2
+"""Errors of ln β in the published and the service window follow the offsets, as the last columns."""
+TAIL_DEGREES, TAIL_QUANTILE = 4, 2.776
+"""Errors are drawn from Student's t, whose 97.5th percentile this is."""
+LARGEST_OFFSET = 10.0
+_FAR = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """An error's 95 % interval is (−`below`, `above`) × e^`size`(x) × the curve GP's own deviation at x."""
+
+    size: Emulator
+    below: Array
+    above: Array
+    exponent_share: float
+    """The error of γ₂ over that of one ln β, from how the GP correlates errors at the six currents."""
+
+    def margins(self, features: Array, deviation: Array) -> tuple[Array, Array]:
+        """(n, errors) each: how far the interval reaches below and above zero."""
+        scale = np.exp(np.minimum(self.size.mean(features), LARGEST_OFFSET)) * deviation[:, None]
+        return np.minimum(scale * self.below, LARGEST_OFFSET), np.minimum(scale * self.above, LARGEST_OFFSET)
+
+
+def shifted(
+    encoding: Encoding, penetration: Array, width: Array, offsets: Array, ramp: bool = False
+) -> Curves:
+    """`Encoding.opened` curves with each point moved by its offset. They still rise, and reach the end."""
+    x, w = _continued(penetration, width)
+    factor = np.exp(
+        np.clip(np.concatenate([offsets, offsets[:, -1:]], axis=-1), -LARGEST_OFFSET, LARGEST_OFFSET)
+    )
+    x, w = x * factor, w / factor
+    # Where offsets change faster than the curve rises, the outer envelope is kept.
+    late = offsets[:, -1:] > 0
+    x = np.where(late, np.maximum.accumulate(x, axis=-1), _least_ahead(x))
+    w = np.where(late, _least_ahead(w), np.maximum.accumulate(w, axis=-1))
+    w[:, 0] = ONSET_WIDTH_MM
+    return encoding.close(x, np.maximum(w, ONSET_WIDTH_MM), ramp)
+
+
+def _least_ahead(values: Array) -> Array:
+    return np.minimum.accumulate(values[:, ::-1], axis=-1)[:, ::-1]
+
+
+def _continued(penetration: Array, width: Array) -> tuple[Array, Array]:
+    """With one more point far out, in proportion to the last, so that a band shifted left reaches the end."""
+    far = np.exp(LARGEST_OFFSET + 1)
+    x, w = (np.concatenate([v, far * v[:, -1:]], axis=-1) for v in (penetration, width))
+    return x, w
+
+
+def offsets(predicted: tuple[Array, Array], actual: tuple[Array, Array]) -> Array:
+    """The offset that takes each point of the `predicted` curves onto the `actual` ones; both `opened`."""
+    u, v = np.log(predicted)
+    result = np.empty_like(u)
+    for row, (x, w) in enumerate(zip(*np.log(actual), strict=True)):
+        x, w = np.r_[x[0], x, x[-1] + _FAR], np.r_[w[0] - _FAR, w, w[-1] + _FAR]
+        result[row] = np.interp(u[row] + v[row], x + w, x) - u[row]
+    result[:, 0] = np.log(actual[0][:, 0]) - u[:, 0]
+    return result
