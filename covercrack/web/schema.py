@@ -1,0 +1,146 @@
+"""The API's OpenAPI description, from the tables of inputs. The library, not this, checks a request."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from covercrack.design.assessment import WINDOWS
+from covercrack.design.classes import CONCRETE_CLASSES, EXPOSURE_CLASSES
+from covercrack.design.terms import NUMBERS
+from covercrack.uq.outputs import CURVE, OUTPUTS
+from covercrack.uq.sensitivity import MIN_SAMPLES, SAMPLES
+from covercrack.web.guard import MAX_JSON_BYTES, MAX_SAMPLES, MAX_UPLOAD_BYTES
+
+Schema = dict[str, Any]
+
+ABOUT = (
+    "Predict how rusting rebar cracks its concrete cover. Results are strict JSON: a value that does not "
+    "exist is null. Bad input gets a 4xx status, with the cause as a sentence under `detail`. "
+    f"A JSON body may have {MAX_JSON_BYTES // 1000} kB, and an upload {MAX_UPLOAD_BYTES // 10**6} MB."
+)
+
+
+def _typed(kind: str, description: str, **more: Any) -> Schema:
+    return {"type": kind, "description": description, **more}
+
+
+def _choice(description: str, names: Iterable[str]) -> Schema:
+    return _typed("string", description, enum=list(names))
+
+
+def _object(properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties}
+
+
+def _nullable(description: str) -> Schema:
+    return {"type": ["number", "null"], "description": description}
+
+
+def _route(summary: str, result: Schema, query: Schema, body: Schema | None = None) -> dict[str, Any]:
+    error = {"application/json": {"schema": _object({"detail": _typed("string", "the cause")})}}
+    parameters = [{"name": name, "in": "query", "schema": schema} for name, schema in query.items()]
+    return {
+        "summary": summary,
+        "responses": {
+            200: {"description": "The result", "content": {"application/json": {"schema": result}}},
+            "4XX": {"description": "Bad input, or too much of it", "content": error},
+        },
+        "openapi_extra": {"parameters": parameters} | ({"requestBody": {"content": body}} if body else {}),
+    }
+
+
+def _json(properties: Schema, example: Schema) -> Schema:
+    return {"application/json": {"schema": _object(properties), "example": example}}
+
+
+_TERMS = {
+    "concrete": _choice("strength class", CONCRETE_CLASSES),
+    "exposure": _choice("exposure class", EXPOSURE_CLASSES),
+} | {
+    name: _typed("number", f"{p.meaning} ({p.unit or 'no unit'})", minimum=p.low, maximum=p.high)
+    for name, p in NUMBERS.items()
+}
+_FORMAT = {"format": _choice("json by default; html is a printable report", ("json", "csv", "html"))}
+_WARNINGS = {"warnings": _typed("array", "sentences to show with the result", items={"type": "string"})}
+_CURVE = {
+    "penetration_um": "loss of radius at each point of the curve",
+    "years": "time since corrosion started, at each point",
+    "crack_width_mm": "surface crack width at each point",
+    "crack_width_lower_mm": "lower edge of the 95 % interval",
+    "crack_width_upper_mm": "upper edge of the 95 % interval",
+}
+
+MODEL = _route(
+    "Describe the model",
+    _object(
+        {
+            "model": _typed("string", "the model's identity"),
+            "max_penetration_um": _typed("number", "where its curves end"),
+            "ranges": _typed("array", "name, unit, low, high, log and default of each input that it varies"),
+            "fixed": _typed("object", "the value of every other input"),
+            **_WARNINGS,
+        }
+    ),
+    {},
+)
+PREDICT = _route(
+    "Predict a crack",
+    _object(
+        {
+            "case": _typed("object", "the inputs used"),
+            "verdict": {
+                "type": ["string", "null"],
+                "description": "met, not met, too close to call or unknown",
+            },
+            "years_to_limit": _nullable("from the start of corrosion to the limit width"),
+            "onset_penetration_um": _nullable("where the surface crack reaches 1 µm"),
+            "slope": _nullable("β, mm of width per mm of penetration"),
+            "k_beta": _nullable("the slope at this current over the natural one"),
+            **{key: _typed("array", meaning, items={"type": "number"}) for key, meaning in _CURVE.items()},
+            **_WARNINGS,
+        }
+    ),
+    _FORMAT,
+    _json(_TERMS, {"concrete": "C30/37", "exposure": "XC4", "cover": 35, "years": 20}),
+)
+SOBOL = _route(
+    "Rank the inputs",
+    _object({"outputs": _typed("object", "for each output, `first` and `total` by input"), **_WARNINGS}),
+    _FORMAT,
+    _json(
+        {
+            "inputs": _typed("object", "a number or a distribution for each; none: the trained ranges"),
+            "outputs": _typed("array", "what to analyse", items=_choice("an output", [*OUTPUTS, CURVE])),
+            "samples": _typed("integer", "base samples", minimum=MIN_SAMPLES, maximum=MAX_SAMPLES)
+            | {"default": SAMPLES},
+            "seed": _typed("integer", "the same seed gives the same result", minimum=0),
+            "second_order": _typed("boolean", "give the indices of pairs too"),
+            **{name: _TERMS[name] for name in ("concrete", "exposure", "limit", "years")},
+        },
+        {"outputs": ["slope"], "samples": 256},
+    ),
+)
+CORRECT = _route(
+    "Correct an accelerated test",
+    {
+        "type": "array",
+        "items": _object(
+            {
+                "specimen": _typed("string", "its name in the file"),
+                "status": _typed("string", "corrected, or why not"),
+                "measured_slope": _nullable("mm of width per mm of penetration, in the test"),
+                "k_beta": _nullable("the slope at the test's current over the natural one"),
+                "natural_slope": _nullable("the measured slope over k_beta"),
+                "years_to_limit": _nullable("in natural corrosion"),
+                **_WARNINGS,
+            }
+        ),
+    },
+    {
+        "format": _choice("json by default", ("json", "csv")),
+        "name": _typed("string", "what messages call the file"),
+        "window": _choice("whose k_beta to apply; by default the one that the widths fall in", WINDOWS),
+        "natural_rate": _typed("number", "corrosion rate in service (µm/year)"),
+        **{name: term for name, term in _TERMS.items() if name not in ("years", "initiation_years")},
+    },
+    {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+)

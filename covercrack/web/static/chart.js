@@ -1,0 +1,138 @@
+// A line chart in SVG, drawn at its size on the screen, whose values can be read by pointer or arrow keys.
+//
+// An axis is {label, unit, low, high, log}. A series is {x, y, lower, upper, look, label, dots}; null is a gap.
+// A rule is {x or y, look, label}. A shade is {from, label}, and runs to the right edge.
+
+import { figure, fill, html, svg } from "./dom.js";
+import { scale } from "./scale.js";
+
+const MARGIN = { left: 50, right: 14, top: 10, bottom: 38 };
+const KEYS = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity };
+
+export function swatch({ look, dots, band }) {
+  const line = () => svg("path", { class: "line", d: "M0 5H24" });
+  const mark = band ? svg("rect", { width: 24, height: 10 }) : dots ? svg("circle", { cx: 12, cy: 5, r: 4 }) : line();
+  return svg("svg", { class: `swatch ${look}`, "aria-hidden": "true" }, mark);
+}
+
+export class Chart {
+  #plot = html("div", { class: "plot", tabindex: 0, role: "group" });
+  #legend = html("div", { class: "legend" });
+  #readout = html("div", { class: "readout", role: "status" });
+  #cursor = svg("g", { class: "ink" });
+  #spec;
+  #scales;
+  #index = -1;
+
+  constructor(element) {
+    fill(element, this.#plot, this.#legend);
+    new ResizeObserver(() => this.#draw()).observe(this.#plot);
+    this.#plot.addEventListener("pointermove", (event) => this.#point(event));
+    this.#plot.addEventListener("keydown", (event) => this.#step(event));
+    for (const end of ["pointerleave", "blur"]) this.#plot.addEventListener(end, () => this.#read(-1));
+  }
+
+  show(spec) {
+    this.#spec = spec;
+    this.#plot.setAttribute("aria-label", `${spec.description} Arrow keys read the values.`);
+    const band = spec.series.find((each) => each.lower);
+    const entries = [...spec.series, band && { look: band.look, band: true, label: "95 % interval" }];
+    fill(this.#legend, entries.map((each) => (each?.label ? html("span", {}, swatch(each), each.label) : null)));
+    this.#draw();
+  }
+
+  #draw() {
+    const { clientWidth: width, clientHeight: height } = this.#plot;
+    if (!this.#spec || !width) return;
+    const { series, rules = [], shade } = this.#spec;
+    const box = { left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top, bottom: height - MARGIN.bottom };
+    const x = scale(this.#spec.x, box.left, box.right, 55);
+    const y = scale(this.#spec.y, box.bottom, box.top, 34);
+    this.#scales = { x, y };
+    const picture = svg(
+      "svg",
+      { viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" },
+      axes(this.#spec, x, y, box),
+      shade && shading(shade, x, box),
+      series.map((each) => trace(each, x, y)),
+      rules.map((each) => rule(each, x, y, box)),
+      this.#cursor,
+    );
+    fill(this.#plot, picture, this.#readout);
+    this.#read(-1);
+  }
+
+  #point(event) {
+    const at = event.clientX - this.#plot.getBoundingClientRect().left;
+    const gaps = this.#spec.series[0].x.map((value) => Math.abs(this.#scales.x(value) - at));
+    this.#read(gaps.reduce((best, gap, k) => (gap < gaps[best] ? k : best), 0));
+  }
+
+  #step(event) {
+    if (!(event.key in KEYS)) return;
+    event.preventDefault();
+    this.#read(Math.max(0, Math.min(this.#index + KEYS[event.key], this.#spec.series[0].x.length - 1)));
+  }
+
+  /** Mark a point of the first series, and give every series that has a value there. */
+  #read(index) {
+    this.#index = index;
+    const { series, x, y } = this.#spec;
+    const at = series[0].x[index];
+    const there = series.filter((each) => at != null && each.x[index] === at && each.y[index] != null);
+    const lines = there.map(({ label, y: values, lower, upper }) => {
+      const interval = lower ? ` (${figure(lower[index])} to ${figure(upper[index])})` : "";
+      return `${label}: ${figure(values[index])} ${y.unit ?? ""}`.trim() + interval;
+    });
+    fill(this.#readout, lines.length > 0 && [`${figure(at)} ${x.unit}`, ...lines].join("\n"));
+    fill(this.#cursor, there.map((each) => dot(this.#scales.x(at), this.#scales.y(each.y[index]))));
+  }
+}
+
+const dot = (cx, cy) => svg("circle", { class: "dot", cx, cy, r: 4.5 });
+
+const text = (content, x, y, anchor, more) => svg("text", { x, y, "text-anchor": anchor, ...more }, content);
+
+function axes(spec, x, y, { left, right, top, bottom }) {
+  const title = ({ label, unit }) => (unit ? `${label} (${unit})` : label);
+  const grid = [...x.ticks.map((t) => `M${x(t)} ${top}V${bottom}`), ...y.ticks.map((t) => `M${left} ${y(t)}H${right}`)];
+  return [
+    svg("path", { class: "grid", d: grid.join("") }),
+    svg("path", { class: "axis", d: `M${left} ${bottom}H${right}` }),
+    x.ticks.map((tick) => text(figure(tick), x(tick), bottom + 16, "middle")),
+    y.ticks.map((tick) => text(figure(tick), left - 7, y(tick) + 4, "end")),
+    text(title(spec.x), (left + right) / 2, bottom + 34, "middle", { class: "title" }),
+    text(title(spec.y), -(top + bottom) / 2, 11, "middle", { class: "title", transform: "rotate(-90)" }),
+  ];
+}
+
+function trace(series, x, y) {
+  const points = (values) => values.flatMap((value, k) => (value == null ? [] : [[x(series.x[k]), y(value)]]));
+  const listed = (pairs) => pairs.map((pair) => pair.map((pixel) => pixel.toFixed(1))).join(" ");
+  const edge = series.lower && [...points(series.upper), ...points(series.lower).reverse()];
+  return svg(
+    "g",
+    { class: series.look },
+    edge && svg("polygon", { class: "band", points: listed(edge) }),
+    series.dots
+      ? points(series.y).map((pair) => dot(...pair))
+      : svg("polyline", { class: "line", points: listed(points(series.y)) }),
+  );
+}
+
+function rule(at, x, y, { left, right, top, bottom }) {
+  const tag = { class: "tag" };
+  const parts = (d, label) => svg("g", { class: `thin ${at.look}` }, svg("path", { class: "line", d }), svg("g", { "stroke-dasharray": "none" }, label));
+  if (at.y != null) return parts(`M${left} ${y(at.y)}H${right}`, text(at.label, left + 6, y(at.y) - 6, "start", tag));
+  const late = x(at.x) > right - 70;
+  const label = text(at.label, x(at.x) + (late ? -6 : 6), top + 14, late ? "end" : "start", tag);
+  return parts(`M${x(at.x)} ${top}V${bottom}`, label);
+}
+
+function shading({ from, label }, x, { right, top, bottom }) {
+  const width = Math.max(right - x(from), 0);
+  return [
+    svg("rect", { class: "shade", x: x(from), y: top, width, height: bottom - top }),
+    width > 85 && text(label, right - width / 2, bottom - 8, "middle"),
+  ];
+}

@@ -1,0 +1,133 @@
+import io
+import json
+import threading
+
+import httpx
+import pandas as pd
+import pytest
+
+import covercrack as cc
+from covercrack.files import to_json
+from covercrack.space import REFERENCE_SPACE
+from covercrack.web.guard import MAX_SAMPLES
+
+CASE = {"concrete": "C30/37", "exposure": "XC4", "cover": 35, "years": 8}
+STUDY = {"outputs": ["slope"], "samples": 64, "seed": 3}
+
+
+def test_the_promised_routes_are_these_four(client):
+    paths = client.get("/openapi.json").json()["paths"]
+    assert {(method, path) for path in paths for method in paths[path]} == {
+        ("get", "/api/model"),
+        ("post", "/api/predict"),
+        ("post", "/api/sobol"),
+        ("post", "/api/correct"),
+    }
+
+
+def test_model_gives_the_trained_ranges(client):
+    described = client.get("/api/model").json()
+    spans = {each["name"]: (each["low"], each["high"], each["log"]) for each in described["ranges"]}
+    assert spans == {name: (s.low, s.high, s.log) for name, s in REFERENCE_SPACE.ranges.items()}
+    assert described["fixed"]["section_width"] == 150
+    assert described["model"] == cc.load_model().identity
+
+
+def test_predict_gives_the_library_s_answer_in_each_format(client):
+    answer = cc.predict(**CASE)
+    assert client.post("/api/predict", json=CASE).json() == json.loads(to_json(answer.to_dict()))
+    table = pd.read_csv(io.BytesIO(client.post("/api/predict?format=csv", json=CASE).content))
+    pd.testing.assert_frame_equal(table, answer.to_frame())
+    report = client.post("/api/predict?format=html", json=CASE | {"cover": 70}).text
+    assert cc.load_model().range_warning("cover", 70)[:20] in report and "data:image/svg" in report
+
+
+def test_sobol_gives_the_library_s_result(client):
+    assert client.post("/api/sobol", json=STUDY).json() == cc.uq.sobol(STUDY).to_dict()
+    other = client.post("/api/sobol", json=STUDY | {"seed": 4}).json()
+    assert other["seed"] == 4
+
+
+def test_correct_reads_the_posted_bytes(client, readings):
+    (found,) = client.post("/api/correct?cover=25&current_density=100", content=readings(current="")).json()
+    assert found["measured_slope"] == pytest.approx(6)
+    assert found["natural_slope"] == pytest.approx(6 / found["k_beta"])
+    assert found["inputs"]["cover"]["value"] == 25
+
+
+def test_a_name_that_looks_like_a_formula_stays_text_in_the_csv(client, readings):
+    assert "'=1+1," in client.post("/api/correct?format=csv", content=readings("=1+1")).text
+
+
+def test_the_schema_s_keys_are_those_of_the_results(client, readings):
+    for path, methods in client.get("/openapi.json").json()["paths"].items():
+        ((method, operation),) = methods.items()
+        example = (
+            operation.get("requestBody", {}).get("content", {}).get("application/json", {}).get("example")
+        )
+        body = {"content": readings()} if path == "/api/correct" else {"json": example}
+        result = client.request(method, path, **body).raise_for_status().json()
+        schema = operation["responses"]["200"]["content"]["application/json"]["schema"]
+        first = result[0] if isinstance(result, list) else result
+        assert set(schema.get("items", schema)["properties"]) <= set(first)
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "cause"),
+    [
+        ("predict", '{"cover": -5}', "cover is -5 mm"),
+        ("predict", '{"cover": NaN}', "cover must be a finite number"),
+        ("predict", '{"cover": "thick"}', "cover must be a number"),
+        ("predict", '{"cover": [20, 30]}', "cover must be one number"),
+        ("predict", '{"cover": {}}', "cover must be a number"),
+        ("predict", '{"cover": 20, "cover": 30}', "cover is given twice"),
+        ("predict", '{"cover": 140}', "does not fit"),
+        ("predict", '{"covr": 30}', "Did you mean 'cover'"),
+        ("predict", '{"elastic_modulus": 33000}', "give 33"),
+        ("predict", '{"concrete": "C31"}', "not a strength class"),
+        ("predict", '{"model": "mine.npz"}', "'model' is not an input"),
+        ("predict", '"members.csv"', "must be a JSON object"),
+        ("predict", "{cover: 30}", "not JSON"),
+        ("predict", b"\xff\xfe\xfd", "not JSON"),
+        pytest.param("predict", "[" * 50_000, "not JSON", id="nested"),
+        ("predict?cover=40", "{}", "'cover' is in the query"),
+        ("predict?format=pdf", "{}", "Choose from: json, csv, html"),
+        ("sobol", f'{{"samples": {MAX_SAMPLES + 1}}}', f"at most {MAX_SAMPLES:,}"),
+        ("sobol", '{"samples": -1}', "samples is -1"),
+        ("sobol", '{"outputs": ["colour"]}', "'colour' is not an output"),
+        ("sobol", '{"model": "mine.npz"}', "'model' is not a key"),
+        ("sobol", '{"cover": {"low": 50, "high": 20}}', "low must be below high"),
+        ("correct?name=mine.csv", "", "mine.csv is empty"),
+        ("correct", "examples/test.csv", "no header with a known column"),
+        ("correct?model=mine.npz", "", "'model' is not an input"),
+        ("correct?cover=20&cover=30", "", "cover is given twice"),
+        ("correct?window=wide", "", "window is 'wide'"),
+        ("correct", b"PK\x03\x04 cut short", "the file"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(client, path, body, cause):
+    response = client.post(f"/api/{path}", content=body)
+    assert response.status_code == 422
+    assert cause in response.json()["detail"]
+
+
+def test_a_study_stops_when_its_caller_leaves(client, monkeypatch):
+    started, ended, real = threading.Event(), threading.Event(), cc.uq.sobol
+
+    def endless(study, *, model, progress):
+        started.set()
+        try:
+            while not ended.wait(0.01):
+                progress(0, 1)
+        finally:
+            ended.set()
+
+    monkeypatch.setattr(cc.uq, "sobol", endless)
+    try:
+        with pytest.raises(httpx.ReadTimeout):
+            client.post("/api/sobol", json={"seed": 99}, timeout=2)
+        assert started.wait(30) and ended.wait(30)
+    finally:
+        ended.set()
+    monkeypatch.setattr(cc.uq, "sobol", real)
+    assert client.post("/api/sobol", json=STUDY).status_code == 200

@@ -1,0 +1,46 @@
+import signal
+import subprocess
+import sys
+
+import httpx
+import pytest
+
+from covercrack.cli.main import main
+from covercrack.models import load_model, save_model
+from covercrack.web.server import listen
+
+
+def test_the_command_serves_a_model_file_on_loopback_until_interrupted(tmp_path):
+    save_model(load_model(), tmp_path / "mine.npz")
+    command = [sys.executable, "-m", "covercrack", "serve", "--port", "0", "--no-browser", "--model"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*command, tmp_path / "mine.npz"], **pipes) as process:
+        try:
+            url = process.stdout.readline().split()[-1]
+            assert url.startswith("http://127.0.0.1:")
+            described = httpx.get(f"{url}api/model", trust_env=False, timeout=60).raise_for_status()
+            assert "mine.npz" not in described.text
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 0
+            assert "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
+
+
+def test_a_port_in_use_is_a_clear_error(capsys):
+    with listen("127.0.0.1", 0) as taken:
+        port = taken.getsockname()[1]
+        assert main(["serve", "--port", str(port), "--no-browser"]) == 2
+    assert f"Port {port} is in use" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--port", "70000"], "from 0 to 65535"),
+        (["--model", "absent.npz"], "no model file"),
+    ],
+)
+def test_bad_flags_are_refused(capsys, flags, cause):
+    assert main(["serve", "--no-browser", *flags]) == 2
+    assert cause in capsys.readouterr().err
