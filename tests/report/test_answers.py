@@ -1,0 +1,72 @@
+"""The plots of predictions, designs and corrected tests draw the numbers of their results."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import covercrack as cc
+
+
+def line(axes, label):
+    return next(drawn for drawn in axes.lines if drawn.get_label().startswith(label))
+
+
+def small_print(figure):
+    return " ".join(figure.get_supxlabel().split())
+
+
+def test_a_prediction_is_drawn_against_age_with_its_warnings():
+    answer = cc.predict(exposure="XD1", years=50, initiation_years=30, limit=0.2)
+    figure = cc.plot(answer)
+    points = line(figure.axes[0], "Prediction").get_xydata()[1:]
+    np.testing.assert_allclose(points, np.c_[30 + answer.years, answer.crack_width_mm])
+    assert line(figure.axes[0], "Limit").get_ydata()[0] == 0.2
+    assert "Chlorides pit" in small_print(figure)
+
+
+def test_no_corrosion_is_a_flat_line():
+    assert not any(line(cc.plot(cc.predict(current_density=0)).axes[0], "Prediction").get_ydata())
+
+
+def test_a_chart_of_cover_warns_against_reducing_it():
+    design = cc.design.solve("cover", exposure="XC4", years=6)
+    figure = cc.plot(design)
+    np.testing.assert_allclose(
+        line(figure.axes[0], "Prediction").get_ydata(), design.to_frame()["age_at_limit"]
+    )
+    assert "no reason to reduce the cover" in small_print(figure)
+
+
+@pytest.mark.parametrize(
+    ("years", "legend"), [(0.1, "Passes at 0.1 years"), (500, "Passes at 500 years: nowhere")]
+)
+def test_a_chart_over_two_inputs_that_passes_everywhere_or_nowhere(years, legend):
+    axes = cc.plot(cc.design.solve("cover", against="bar_diameter", years=years)).axes[0]
+    assert (axes.get_ylabel(), axes.get_legend_handles_labels()[1]) == ("Bar diameter (mm)", [legend])
+
+
+def test_the_test_currents_chart_crosses_the_tolerance_at_the_answer():
+    limit = cc.design.highest_test_current(cover=20, against="cover")
+    covers, currents = line(cc.plot(limit).axes[0], "Highest current").get_data()
+    assert np.interp(20, covers, currents) == pytest.approx(limit.current_density, rel=0.03)
+    currents, factors = line(
+        cc.plot(cc.design.highest_test_current(cover=20)).axes[0], "Published"
+    ).get_data()
+    assert np.interp(limit.current_density, currents, factors) == pytest.approx(0.9, abs=1e-3)
+
+
+def test_each_specimen_has_a_panel_and_its_name_stays_text(tmp_path):
+    readings = pd.read_csv(Path(__file__).parents[2] / "examples/accelerated_test.csv", comment="#")
+    test = cc.design.correct(readings.replace("A1", r"$\nosuch$"))
+    figure = cc.plot(test, tmp_path / "test.png")
+    assert len(figure.axes) == 5
+    np.testing.assert_allclose(
+        line(figure.axes[0], "Natural").get_ydata(), test[0].to_frame()["crack_width_mm"]
+    )
+
+
+def test_only_results_can_be_plotted():
+    with pytest.raises(cc.InputError, match="Cannot plot a DataFrame"):
+        cc.plot(pd.DataFrame())
