@@ -16,7 +16,7 @@ def prediction(answer: Answer) -> str:
 
     with _drawing:
         blocks: list[Block] = [
-            Heading(summary.headline(answer)),
+            summary.headline(answer),
             Facts({label: value for label, value, _ in key_figures(answer)}),
             Plot(plot(answer), "Surface crack width against time, with its 95 % interval and the limit."),
             Heading("Results"),

@@ -29,9 +29,8 @@ def test_a_study_varies_the_ticked_inputs_and_holds_the_rest_at_the_case(page, u
     page.get_by_role("button", name="Run the study").click()
     inputs = {"cover": [25, 60], "tensile_strength": [1.5, 5], "bar_diameter": 20, "current_density": 50}
     slope = cc.uq.sobol(inputs, samples=128, outputs=["slope"]).outputs["slope"]
-    totals = page.locator("#indices .card", has=page.get_by_role("heading", name="Slope β")).locator(
-        "td:nth-child(3)"
-    )
+    page.get_by_label("What governs").select_option("slope")
+    totals = page.locator(".bars td:nth-child(3)")
     expect(totals).to_have_text([f"{slope.total[name]:.2f}" for name in slope.ranking])
     with page.expect_download() as saved:
         page.get_by_role("button", name="CSV").click()

@@ -11,7 +11,11 @@ const KEYS = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity };
 
 export function swatch({ look, dots, band }) {
   const line = () => svg("path", { class: "line", d: "M0 5H24" });
-  const mark = band ? svg("rect", { width: 24, height: 10 }) : dots ? svg("circle", { cx: 12, cy: 5, r: 4 }) : line();
+  const mark = band
+    ? svg("rect", { width: 24, height: 10 })
+    : dots
+      ? svg("circle", { cx: 12, cy: 5, r: 4 })
+      : line();
   return svg("svg", { class: `swatch ${look}`, "aria-hidden": "true" }, mark);
 }
 
@@ -37,7 +41,10 @@ export class Chart {
     this.#plot.setAttribute("aria-label", `${spec.description} Arrow keys read the values.`);
     const band = spec.series.find((each) => each.lower);
     const entries = [...spec.series, band && { look: band.look, band: true, label: "95 % interval" }];
-    fill(this.#legend, entries.map((each) => (each?.label ? html("span", {}, swatch(each), each.label) : null)));
+    fill(
+      this.#legend,
+      entries.map((each) => (each?.label ? html("span", {}, swatch(each), each.label) : null)),
+    );
     this.#draw();
   }
 
@@ -45,7 +52,12 @@ export class Chart {
     const { clientWidth: width, clientHeight: height } = this.#plot;
     if (!this.#spec || !width) return;
     const { series, rules = [], shade } = this.#spec;
-    const box = { left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top, bottom: height - MARGIN.bottom };
+    const box = {
+      left: MARGIN.left,
+      right: width - MARGIN.right,
+      top: MARGIN.top,
+      bottom: height - MARGIN.bottom,
+    };
     const x = scale(this.#spec.x, box.left, box.right, 55);
     const y = scale(this.#spec.y, box.bottom, box.top, 34);
     this.#scales = { x, y };
@@ -85,7 +97,10 @@ export class Chart {
       return `${label}: ${figure(values[index])} ${y.unit ?? ""}`.trim() + interval;
     });
     fill(this.#readout, lines.length > 0 && [`${figure(at)} ${x.unit}`, ...lines].join("\n"));
-    fill(this.#cursor, there.map((each) => dot(this.#scales.x(at), this.#scales.y(each.y[index]))));
+    fill(
+      this.#cursor,
+      there.map((each) => dot(this.#scales.x(at), this.#scales.y(each.y[index]))),
+    );
   }
 }
 
@@ -95,7 +110,10 @@ const text = (content, x, y, anchor, more) => svg("text", { x, y, "text-anchor":
 
 function axes(spec, x, y, { left, right, top, bottom }) {
   const title = ({ label, unit }) => (unit ? `${label} (${unit})` : label);
-  const grid = [...x.ticks.map((t) => `M${x(t)} ${top}V${bottom}`), ...y.ticks.map((t) => `M${left} ${y(t)}H${right}`)];
+  const grid = [
+    ...x.ticks.map((t) => `M${x(t)} ${top}V${bottom}`),
+    ...y.ticks.map((t) => `M${left} ${y(t)}H${right}`),
+  ];
   return [
     svg("path", { class: "grid", d: grid.join("") }),
     svg("path", { class: "axis", d: `M${left} ${bottom}H${right}` }),
@@ -107,7 +125,8 @@ function axes(spec, x, y, { left, right, top, bottom }) {
 }
 
 function trace(series, x, y) {
-  const points = (values) => values.flatMap((value, k) => (value == null ? [] : [[x(series.x[k]), y(value)]]));
+  const points = (values) =>
+    values.flatMap((value, k) => (value == null ? [] : [[x(series.x[k]), y(value)]]));
   const listed = (pairs) => pairs.map((pair) => pair.map((pixel) => pixel.toFixed(1))).join(" ");
   const edge = series.lower && [...points(series.upper), ...points(series.lower).reverse()];
   return svg(
@@ -121,12 +140,22 @@ function trace(series, x, y) {
 }
 
 function rule(at, x, y, { left, right, top, bottom }) {
-  const tag = { class: "tag" };
-  const parts = (d, label) => svg("g", { class: `thin ${at.look}` }, svg("path", { class: "line", d }), svg("g", { "stroke-dasharray": "none" }, label));
-  if (at.y != null) return parts(`M${left} ${y(at.y)}H${right}`, text(at.label, left + 6, y(at.y) - 6, "start", tag));
+  const draw = (d, ...place) =>
+    svg(
+      "g",
+      { class: `thin ${at.look}` },
+      svg("path", { class: "line", d }),
+      text(at.label, ...place, { class: "tag" }),
+    );
+  if (at.y != null)
+    return draw(
+      `M${left} ${y(at.y)}H${right}`,
+      right - 6,
+      y(at.y) + (y(at.y) < bottom - 40 ? 15 : -6),
+      "end",
+    );
   const late = x(at.x) > right - 70;
-  const label = text(at.label, x(at.x) + (late ? -6 : 6), top + 14, late ? "end" : "start", tag);
-  return parts(`M${x(at.x)} ${top}V${bottom}`, label);
+  return draw(`M${x(at.x)} ${top}V${bottom}`, x(at.x) + (late ? -6 : 6), top + 14, late ? "end" : "start");
 }
 
 function shading({ from, label }, x, { right, top, bottom }) {

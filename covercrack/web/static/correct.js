@@ -3,13 +3,34 @@
 import { download, newestOnly } from "./api.js";
 import { Chart } from "./chart.js";
 import {
-  announce, button, byId, card, figure, fill, html, inputTable, numberInput, paragraphs, settled, table, typed, warningList,
+  announce,
+  button,
+  byId,
+  card,
+  figure,
+  fill,
+  html,
+  inputTable,
+  numberInput,
+  paragraphs,
+  settled,
+  table,
+  typed,
+  warningList,
 } from "./dom.js";
 import { select } from "./form.js";
 import { roundUp } from "./scale.js";
 
 const EXAMPLE = "synthetic_test.csv";
-const HEADER = ["Specimen", "Status", "Current (µA/cm²)", "Measured slope", "k_beta", "Natural slope", "Time to the limit"];
+const HEADER = [
+  "Specimen",
+  "Status",
+  "Current (µA/cm²)",
+  "Measured slope",
+  "k_beta",
+  "Natural slope",
+  "Time to the limit",
+];
 /** A test's file may need these whatever the model varies. */
 const NEEDED = [
   { name: "current_density", label: "Test current", unit: "µA/cm²" },
@@ -28,7 +49,9 @@ export function startCorrect(model) {
     if (file.size > model.max_upload_bytes) {
       run(null);
       const limit = `${model.max_upload_bytes / 1e6} MB`;
-      return setState({ error: `${file.name} is larger than the limit of ${limit}. Split it, or use the command covercrack correct.` });
+      return setState({
+        error: `${file.name} is larger than the limit of ${limit}. Split it, or use the command covercrack correct.`,
+      });
     }
     const given = [...controls].map(([name, control]) => [name, typed(control)]).filter(([, value]) => value);
     byId("corrections").classList.add("stale");
@@ -73,7 +96,13 @@ function buildForm(model) {
   const number = ({ name, label, unit }) => {
     const id = `test-${name}`;
     controls.set(name, numberInput({ id, "aria-label": unit ? `${label} (${unit})` : label }));
-    return html("div", { class: "field" }, html("label", { for: id }, label), controls.get(name), html("span", { class: "unit" }, unit));
+    return html(
+      "div",
+      { class: "field" },
+      html("label", { for: id }, label),
+      controls.get(name),
+      html("span", { class: "unit" }, unit),
+    );
   };
   const choice = ({ name, ...rest }) => {
     const { control, row } = select({ id: `test-${name}`, none: "None", ...rest });
@@ -81,7 +110,9 @@ function buildForm(model) {
     return row;
   };
   const classes = (name) => model.classes.filter((offer) => offer.name === name).map(choice);
-  const others = model.fields.filter(({ name, group }) => group !== "Check" && !NEEDED.some((each) => each.name === name));
+  const others = model.fields.filter(
+    ({ name, group }) => group !== "Check" && !NEEDED.some((each) => each.name === name),
+  );
   byId("blanks").append(...NEEDED.map(number), ...classes("concrete"), ...others.map(number));
   byId("service").append(
     ...classes("exposure"),
@@ -118,7 +149,11 @@ function show({ specimens, warnings, notes }, request) {
     card(
       html("div", { class: "bar" }, html("h2", {}, request.query.name), save),
       table(HEADER, rows),
-      html("p", { class: "hint" }, "Slopes are mm of width per mm of penetration. Small figures are 95 % intervals. Choose a specimen to see it."),
+      html(
+        "p",
+        { class: "hint" },
+        "Slopes are mm of width per mm of penetration. Small figures are 95 % intervals. Choose a specimen to see it.",
+      ),
       html("div", { class: "warnings" }, warningList(warnings)),
     ),
     detail,
@@ -126,7 +161,9 @@ function show({ specimens, warnings, notes }, request) {
   );
   setState({ done: true });
   choose(specimens.find((each) => each.natural_curve) ?? specimens[0]);
-  announce(`${specimens.filter((each) => each.natural_curve).length} of ${specimens.length} specimens are corrected.`);
+  announce(
+    `${specimens.filter((each) => each.natural_curve).length} of ${specimens.length} specimens are corrected.`,
+  );
 }
 
 function specimenDetail(specimen) {
@@ -150,7 +187,13 @@ function specimenChart({ specimen, readings, line, natural_curve: natural, limit
   };
   const band = natural && { lower: natural.crack_width_lower_mm, upper: natural.crack_width_upper_mm };
   const series = [
-    natural && { x: natural.penetration_um, y: natural.crack_width_mm, ...band, look: "blue", label: "Natural corrosion" },
+    natural && {
+      x: natural.penetration_um,
+      y: natural.crack_width_mm,
+      ...band,
+      look: "blue",
+      label: "Natural corrosion",
+    },
     dots(true, "ink", "Fitted readings"),
     dots(false, "grey hollow", "Other readings"),
     line && { ...line, look: "ink thin", label: "Measured slope" },
@@ -159,7 +202,11 @@ function specimenChart({ specimen, readings, line, natural_curve: natural, limit
   return {
     description: `Crack width against penetration for ${specimen}.`,
     x: { label: "Penetration", unit: "µm", high: roundUp(largest(series.flatMap((each) => each.x))) },
-    y: { label: "Crack width", unit: "mm", high: roundUp(largest([1.15 * limit, ...series.flatMap((each) => each.upper ?? each.y)])) },
+    y: {
+      label: "Crack width",
+      unit: "mm",
+      high: roundUp(largest([1.15 * limit, ...series.flatMap((each) => each.upper ?? each.y)])),
+    },
     series: series.length ? series : [{ x: [], y: [] }],
     rules: [{ y: limit, look: "rust dashed", label: `Limit, ${limit} mm` }],
   };

@@ -11,7 +11,12 @@ const start = (answer) => answer.inputs.initiation_years.value;
 
 function horizontal(axis, answer, all) {
   if (axis === "penetration") {
-    return { label: "Penetration", unit: "µm", of: (each) => each.penetration_um, age: answer.penetration_at_age_um };
+    return {
+      label: "Penetration",
+      unit: "µm",
+      of: (each) => each.penetration_um,
+      age: answer.penetration_at_age_um,
+    };
   }
   const delayed = all.some(start);
   const longest = Math.max(...all.map((each) => each.years.at(-1)));
@@ -32,9 +37,17 @@ export function widthChart(answer, pins, axis) {
   const end = Math.max(0, ...all.filter(corroding).map((each) => of(each).at(-1))) || age || 100;
   const showAge = age != null && age <= FURTHEST_AGE * end;
   const high = showAge && age > end ? 1.05 * age : end;
-  const line = (each) => (corroding(each) ? { x: of(each), y: each.crack_width_mm } : { x: [0, high], y: [0, 0] });
-  const band = corroding(answer) && { lower: answer.crack_width_lower_mm, upper: answer.crack_width_upper_mm };
-  const widest = Math.max(1.15 * answer.limit_mm, ...answer.crack_width_upper_mm, ...all.flatMap((a) => a.crack_width_mm));
+  const line = (each) =>
+    corroding(each) ? { x: of(each), y: each.crack_width_mm } : { x: [0, high], y: [0, 0] };
+  const band = corroding(answer) && {
+    lower: answer.crack_width_lower_mm,
+    upper: answer.crack_width_upper_mm,
+  };
+  const widest = Math.max(
+    1.15 * answer.limit_mm,
+    ...answer.crack_width_upper_mm,
+    ...all.flatMap((a) => a.crack_width_mm),
+  );
   return {
     description: `Crack width against ${label.toLowerCase()}. ${answer.headline}`,
     x: { label, unit, high },
@@ -59,13 +72,29 @@ export function sweepChart(answer, pins) {
   const pinned = pins.filter((pin) => pin.answer.sweep.windows.k_beta);
   const series = [
     { x, ...windows.k_beta, look: "blue", label: "k_beta" },
-    windows.k_beta_service && { x, y: windows.k_beta_service.y, look: "ink thin dotted", label: "k_beta_service" },
-    ...pinned.map(({ answer: { sweep }, look, label }) => ({ x: sweep.current_density, y: sweep.windows.k_beta.y, look, label })),
+    windows.k_beta_service && {
+      x,
+      y: windows.k_beta_service.y,
+      look: "ink thin dotted",
+      label: "k_beta_service",
+    },
+    ...pinned.map(({ answer: { sweep }, look, label }) => ({
+      x: sweep.current_density,
+      y: sweep.windows.k_beta.y,
+      look,
+      label,
+    })),
     { x: [Math.max(current, x[0])], y: [answer.k_beta], look: "blue", dots: true, label: "This case" },
   ].filter(Boolean);
   return {
     description: `k_beta against current density: 1 at ${x[0]} µA/cm², ${figure(windows.k_beta.y.at(-1))} at ${figure(x.at(-1))}.`,
-    x: { label: "Current density", unit: "µA/cm²", low: x[0], high: Math.max(...series.flatMap((each) => each.x)), log: true },
+    x: {
+      label: "Current density",
+      unit: "µA/cm²",
+      low: x[0],
+      high: Math.max(...series.flatMap((each) => each.x)),
+      log: true,
+    },
     y: { label: "k_beta", high: roundUp(Math.max(...series.flatMap((each) => each.upper ?? each.y))) },
     series,
   };

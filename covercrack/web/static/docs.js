@@ -1,10 +1,8 @@
 // The OpenAPI description as a page, with a form to try each route. It needs nothing from the internet.
 
-import { byId, card, fill, html, table } from "./dom.js";
+import { byId, card, fill, html, prose, table } from "./dom.js";
 
 const JSON_TYPE = "application/json";
-
-const prose = (text) => text.split("`").map((part, k) => (k % 2 ? html("code", {}, part) : part));
 
 function allowed({ enum: names, items, minimum, maximum }) {
   if (minimum != null) return maximum == null ? `from ${minimum}` : `${minimum} to ${maximum}`;
@@ -17,25 +15,36 @@ function keyTable(title, properties = {}) {
     [schema.type].flat().join(" or "),
     [prose(schema.description), html("small", {}, allowed(schema))],
   ]);
-  return rows.length > 0 && html("details", {}, html("summary", {}, title), table(["Key", "Type", "Meaning"], rows));
+  return (
+    rows.length > 0 &&
+    html("details", {}, html("summary", {}, title), table(["Key", "Type", "Meaning"], rows))
+  );
 }
 
 function trial(path, method, content) {
   const example = content?.[JSON_TYPE]?.example;
   const query = html("input", { type: "text", placeholder: "format=json" });
-  const body = example ? html("textarea", { rows: 2 }, JSON.stringify(example)) : content && html("input", { type: "file" });
+  const body = example
+    ? html("textarea", { rows: 2 }, JSON.stringify(example))
+    : content && html("input", { type: "file" });
   const output = html("pre", { role: "status", tabindex: 0 });
   async function onsubmit(event) {
     event.preventDefault();
     try {
-      const response = await fetch(`.${path}?${query.value}`, { method, body: example ? body.value : body?.files[0] });
+      const response = await fetch(`.${path}?${query.value}`, {
+        method,
+        body: example ? body.value : body?.files[0],
+      });
       fill(output, `Status ${response.status}\n${await response.text()}`);
     } catch {
       fill(output, "The server does not answer.");
     }
   }
   const fields = content && [html("label", {}, "Query", query), html("label", {}, "Body", body)];
-  return [html("form", { onsubmit }, fields, html("button", { "aria-label": `Try ${path}` }, "Try it")), output];
+  return [
+    html("form", { onsubmit }, fields, html("button", { "aria-label": `Try ${path}` }, "Try it")),
+    output,
+  ];
 }
 
 function route(path, method, { summary, description, parameters = [], requestBody, responses }) {

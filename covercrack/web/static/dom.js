@@ -10,7 +10,8 @@ function build(element, attributes, children) {
   return fill(element, children);
 }
 
-export const html = (tag, attributes = {}, ...children) => build(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, ...children) =>
+  build(document.createElement(tag), attributes, children);
 
 export const svg = (tag, attributes = {}, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -23,30 +24,56 @@ export function fill(element, ...children) {
 
 /** A table whose first cell in each row names the row. */
 export function table(header, rows, kind) {
-  const cell = (content) => html("td", { class: typeof content === "string" && content.length < 22 && "short" }, content);
+  const cell = (content) =>
+    html("td", { class: typeof content === "string" && content.length < 22 && "short" }, content);
   const row = ([name, ...cells]) => html("tr", {}, html("th", { scope: "row" }, name), cells.map(cell));
-  const head = html("thead", {}, html("tr", {}, header.map((text) => html("th", { scope: "col" }, text))));
-  return html("div", { class: "scroll" }, html("table", { class: kind }, head, html("tbody", {}, rows.map(row))));
+  const head = html(
+    "thead",
+    {},
+    html(
+      "tr",
+      {},
+      header.map((text) => html("th", { scope: "col" }, text)),
+    ),
+  );
+  return html(
+    "div",
+    { class: "scroll" },
+    html("table", { class: kind }, head, html("tbody", {}, rows.map(row))),
+  );
 }
 
 export const card = (...children) => html("section", { class: "card" }, children);
 
-export const button = (text, onclick, attributes) => html("button", { type: "button", onclick, ...attributes }, text);
+export const button = (text, onclick, attributes) =>
+  html("button", { type: "button", onclick, ...attributes }, text);
 
-export const paragraphs = (texts) => texts.map((text) => html("p", {}, text));
+/** Text whose commands stand in `backticks`. */
+export const prose = (text) => text.split("`").map((part, k) => (k % 2 ? html("code", {}, part) : part));
+
+export const paragraphs = (texts) => texts.map((text) => html("p", {}, prose(text)));
 
 export function warningList(warnings) {
   if (!warnings.length) return [];
   const title = warnings.length > 1 ? "Warnings" : "Warning";
-  return [html("strong", {}, title), html("ul", {}, warnings.map((text) => html("li", {}, text)))];
+  return [
+    html("strong", {}, title),
+    html(
+      "ul",
+      {},
+      warnings.map((text) => html("li", {}, prose(text))),
+    ),
+  ];
 }
 
 export const words = (name) => name.replaceAll("_", " ");
 
 export const sentence = (text) => (text.startsWith("k_beta") ? text : text[0].toUpperCase() + text.slice(1));
 
-export const inputTable = (rows) =>
-  table(["Input", "Value", "From"], rows.map(([name, value, origin]) => [sentence(words(name)), value, origin || "given"]));
+export function inputTable(rows) {
+  const row = ([name, value, origin]) => [sentence(words(name)), value, origin || "given"];
+  return table(["Input", "Value", "From"], rows.map(row));
+}
 
 /** A number with at most `digits` significant digits. */
 export function figure(value, digits = 3) {

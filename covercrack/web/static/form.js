@@ -4,9 +4,14 @@ import { button, figure, fill, html, numberInput, typed } from "./dom.js";
 import { stops } from "./scale.js";
 
 export function select({ id, label, options, none, onchange }) {
-  const choices = Object.entries({ "": none, ...options }).map(([value, text]) => html("option", { value }, text));
+  const choices = Object.entries({ "": none, ...options }).map(([value, text]) =>
+    html("option", { value }, text),
+  );
   const control = html("select", { id, onchange }, choices);
-  return { control, row: html("div", { class: "field stacked" }, html("label", { for: id }, label), control) };
+  return {
+    control,
+    row: html("div", { class: "field stacked" }, html("label", { for: id }, label), control),
+  };
 }
 
 export class CaseForm {
@@ -28,7 +33,12 @@ export class CaseForm {
       [...groups].map(([title, rows]) => html("fieldset", {}, html("legend", {}, title), rows)),
       this.#extras,
       model.held.length > 0 && html("p", { class: "hint" }, `Fixed in this model: ${model.held.join(", ")}.`),
-      button("Start again", () => this.load(model.start), { class: "plain" }),
+      html(
+        "div",
+        { class: "bar" },
+        html("span", { class: "hint" }, "Shaded values follow from a class."),
+        button("Start again", () => this.load(model.start), { class: "plain" }),
+      ),
     );
     element.addEventListener("submit", (event) => event.preventDefault());
   }
@@ -69,15 +79,25 @@ export class CaseForm {
   #update() {
     for (const [name, control] of this.#selects) control.value = this.#terms[name] ?? "";
     const classed = this.#model.classes.filter(({ name }) => name in this.#terms).flatMap(({ sets }) => sets);
-    for (const [name, slider] of this.#sliders) slider.undo.hidden = !(name in this.#terms && classed.includes(name));
-    const extras = Object.keys(this.#terms).filter((name) => !this.#sliders.has(name) && !this.#selects.has(name));
+    for (const [name, slider] of this.#sliders)
+      slider.undo.hidden = !(name in this.#terms && classed.includes(name));
+    const extras = Object.keys(this.#terms).filter(
+      (name) => !this.#sliders.has(name) && !this.#selects.has(name),
+    );
     this.#extras.hidden = !extras.length;
-    fill(this.#extras, html("legend", {}, "Also in the link"), extras.map((name) => this.#extra(name)));
+    fill(
+      this.#extras,
+      html("legend", {}, "Also in the link"),
+      extras.map((name) => this.#extra(name)),
+    );
     this.#changed();
   }
 
   #extra(name) {
-    const remove = button("Remove", () => this.#set(name, ""), { class: "plain", "aria-label": `Remove ${name}` });
+    const remove = button("Remove", () => this.#set(name, ""), {
+      class: "plain",
+      "aria-label": `Remove ${name}`,
+    });
     return html("p", { class: "extra" }, `${name} = ${this.#terms[name]}`, remove);
   }
 
@@ -110,11 +130,33 @@ class Slider {
     this.#field = field;
     this.#stops = stops(field);
     this.#number = numberInput({ id, "aria-label": spoken, title: meaning, placeholder: "none" });
-    this.#range = html("input", { type: "range", max: this.#stops.length - 1, "aria-label": `${label} slider` });
-    this.undo = button("reset", () => this.#give("", changed), { class: "plain undo", "aria-label": `Reset ${label}` });
-    const title = html("span", {}, html("label", { for: id, title: meaning }, label), this.undo);
-    this.row = html("div", { class: "field" }, title, this.#number, html("span", { class: "unit" }, unit), this.#range);
-    this.#range.addEventListener("input", () => this.#give(figure(this.#stops[this.#range.value], 10), changed));
+    this.#range = html("input", {
+      type: "range",
+      max: this.#stops.length - 1,
+      "aria-label": `${label} slider`,
+    });
+    this.undo = button("↺", () => this.#give("", changed), {
+      class: "plain undo",
+      title: "Follow the class again",
+      "aria-label": `Reset ${label}`,
+    });
+    const title = html(
+      "span",
+      { class: "name" },
+      html("label", { for: id, title: meaning }, label),
+      this.undo,
+    );
+    this.row = html(
+      "div",
+      { class: "field" },
+      title,
+      this.#number,
+      html("span", { class: "unit" }, unit),
+      this.#range,
+    );
+    this.#range.addEventListener("input", () =>
+      this.#give(figure(this.#stops[this.#range.value], 10), changed),
+    );
     this.#number.addEventListener("input", () => {
       this.#place(typed(this.#number));
       this.#describe();
@@ -156,6 +198,7 @@ class Slider {
   #place(text) {
     const gaps = this.#stops.map((stop) => Math.abs(stop - Number(text)));
     if (!Number.isNaN(gaps[0])) this.#range.value = gaps.indexOf(Math.min(...gaps));
+    this.#range.style.setProperty("--share", `${(100 * this.#range.value) / this.#range.max}%`);
     this.#range.setAttribute("aria-valuetext", text ? `${text} ${this.#field.unit}`.trim() : "none");
   }
 }

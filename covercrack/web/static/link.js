@@ -2,7 +2,8 @@
 
 const OWN = ["axis", "pin"];
 
-const termsOf = (query) => Object.fromEntries([...query].filter(([name, value]) => value && !OWN.includes(name)));
+const termsOf = (query) =>
+  Object.fromEntries([...query].filter(([name, value]) => value && !OWN.includes(name)));
 
 /** What the address asks for. `terms` is null if it asks for nothing. */
 export function readLink() {

@@ -13,6 +13,8 @@ export const MOST_PINS = SLOTS.length;
 /** The label and look that no pin has yet, if any. */
 export const freeSlot = (pins) => SLOTS.find(({ label }) => !pins.some((pin) => pin.label === label));
 
+const called = (name) => ({ years: "age", initiation_years: "corrosion from" })[name] ?? words(name);
+
 /** How a pin differs from the answer: its classes, and inputs that do not merely follow from those. */
 function differences(pinned, answer) {
   const classes = ["concrete", "exposure"].filter((name) => pinned[name] !== answer[name]);
@@ -23,17 +25,18 @@ function differences(pinned, answer) {
   });
   const said = [
     ...classes.map((name) => pinned[name] ?? `no ${name} class`),
-    ...inputs.map(([name, { value, unit }]) =>
-      name === "years" ? `age ${figure(value)} years` : `${words(name)} ${figure(value)} ${unit}`.trim()),
-    ...Object.keys(answer.inputs).filter((name) => !(name in pinned.inputs) && answer.inputs[name].origin === "given")
-      .map((name) => `no ${name === "years" ? "age" : words(name)}`),
+    ...inputs.map(([name, { value, unit }]) => `${called(name)} ${figure(value, 4)} ${unit}`.trim()),
+    ...Object.keys(answer.inputs)
+      .filter((name) => !(name in pinned.inputs) && answer.inputs[name].origin === "given")
+      .map((name) => `no ${called(name)}`),
   ];
   return said.join(", ") || "the same as this case";
 }
 
 export function pinTable(pins, answer, { restore, remove }) {
   if (!pins.length) return null;
-  const action = (text, act, pin) => button(text, () => act(pin), { class: "plain", "aria-label": `${text} ${pin.label}` });
+  const action = (text, act, pin) =>
+    button(text, () => act(pin), { class: "plain", "aria-label": `${text} ${pin.label}` });
   const row = (pin) => [
     [swatch(pin), `${pin.label}: ${differences(pin.answer, answer)}`],
     html(

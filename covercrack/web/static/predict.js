@@ -3,7 +3,18 @@
 import { ask, download, inTurn } from "./api.js";
 import { Chart } from "./chart.js";
 import { sweepChart, widthChart } from "./curves.js";
-import { announce, byId, fill, html, inputTable, paragraphs, settled, table, toast, warningList } from "./dom.js";
+import {
+  announce,
+  byId,
+  fill,
+  html,
+  inputTable,
+  paragraphs,
+  settled,
+  table,
+  toast,
+  warningList,
+} from "./dom.js";
 import { CaseForm } from "./form.js";
 import { readLink, writeLink } from "./link.js";
 import { MOST_PINS, freeSlot, pinTable } from "./pins.js";
@@ -18,7 +29,11 @@ export class PredictView {
   #curve = new Chart(byId("curve"));
   #sweep = new Chart(byId("sweep"));
   #noSweep = html("p", { class: "hint" });
-  #ask = inTurn("predict", (answer, terms) => this.#show(answer, terms), (error) => this.#refuse(error));
+  #ask = inTurn(
+    "predict",
+    (answer, terms) => this.#show(answer, terms),
+    (error) => this.#refuse(error),
+  );
   // Browsers ignore a page that rewrites its address as often as a slider moves.
   #linkSoon = settled(() => this.#link(), 250);
 
@@ -31,7 +46,8 @@ export class PredictView {
     });
     byId("sweep").after(this.#noSweep);
     this.#listen();
-    this.#restorePins(link.pins).then(() => this.#form.load(link.terms ?? model.start));
+    this.#form.load(link.terms ?? model.start);
+    this.#restorePins(link.pins.slice(0, MOST_PINS));
   }
 
   #listen() {
@@ -52,9 +68,11 @@ export class PredictView {
   }
 
   async #restorePins(all) {
-    for (const terms of all.slice(0, MOST_PINS)) {
+    for (const terms of all) {
       try {
-        this.#pins.push({ terms, answer: await ask("predict", { body: terms }), ...freeSlot(this.#pins) });
+        const answer = await ask("predict", { body: terms });
+        const slot = freeSlot(this.#pins);
+        if (slot) this.#setPins([...this.#pins, { terms, answer, ...slot }]);
       } catch (error) {
         fill(byId("page-error"), `A pin in the link is left out. ${error.message}`);
       }
@@ -64,7 +82,11 @@ export class PredictView {
   #pin() {
     const slot = freeSlot(this.#pins);
     if (slot) this.#setPins([...this.#pins, { ...this.shown, ...slot }]);
-    toast(slot ? `Kept as ${slot.label}. Change an input to compare.` : `There is room for ${MOST_PINS} pins. Remove one first.`);
+    toast(
+      slot
+        ? `Kept as ${slot.label}. Change an input to compare.`
+        : `There is room for ${MOST_PINS} pins. Remove one first.`,
+    );
   }
 
   #setPins(pins) {
@@ -112,6 +134,7 @@ export class PredictView {
   }
 
   #compare() {
+    if (!this.shown) return;
     const { answer } = this.shown;
     const sweep = sweepChart(answer, this.#pins);
     byId("sweep").hidden = !sweep;
@@ -136,13 +159,18 @@ function peek(badge, text) {
 
 function drawWords(answer) {
   const { verdict, headline, warnings } = answer;
-  const count = warnings.length ? ` ${warnings.length} warning${warnings.length > 1 ? "s" : ""} below.` : "";
+  const count = warnings.length ? `${warnings.length} warning${warnings.length > 1 ? "s" : ""} below.` : "";
   fill(byId("verdict"), verdict).dataset.verdict = verdict;
-  fill(byId("headline"), headline, html("span", { class: "count" }, count));
-  peek(html("strong", { class: "badge", "data-verdict": verdict }, verdict), headline + count);
+  fill(byId("headline"), `${headline} `, html("span", { class: "count" }, count));
+  peek(html("strong", { class: "badge", "data-verdict": verdict }, verdict), `${headline} ${count}`);
   announce([verdict && `Verdict: ${verdict}.`, headline, ...warnings].filter(Boolean).join(" "));
   const keyFigure = ([label, value, interval]) =>
-    html("div", {}, html("dt", {}, label), html("dd", {}, value, html("small", {}, interval && `95 %: ${interval}`)));
+    html(
+      "div",
+      {},
+      html("dt", {}, label),
+      html("dd", {}, value, html("small", {}, interval && `95 %: ${interval}`)),
+    );
   fill(byId("figures"), answer.figures.map(keyFigure));
   fill(byId("warnings"), warningList(warnings));
   fill(

@@ -11,7 +11,9 @@ function roundStep(length, count) {
 function evenly(low, high, count) {
   const step = roundStep(high - low, count);
   const first = Math.ceil(tidy(low / step));
-  return Array.from({ length: Math.floor(tidy(high / step)) - first + 1 }, (_, k) => tidy((first + k) * step));
+  return Array.from({ length: Math.floor(tidy(high / step)) - first + 1 }, (_, k) =>
+    tidy((first + k) * step),
+  );
 }
 
 function byDecade(low, high, factors) {
@@ -25,7 +27,8 @@ function byDecade(low, high, factors) {
 /** The values at which a slider stops. */
 export function stops({ low, high, log }) {
   const factors = [1, 1.1, 1.2, 1.3, 1.5, 1.7, 2, 2.2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9];
-  const inner = log && high >= 10 * low ? byDecade(low, high, factors) : evenly(low, high, high - low > 20 ? Math.min(100, high - low) : 100);
+  const count = high - low > 20 ? Math.min(100, high - low) : 100; // whole numbers, where there are enough
+  const inner = log && high >= 10 * low ? byDecade(low, high, factors) : evenly(low, high, count);
   return [...new Set([low, ...inner, high])];
 }
 

@@ -9,13 +9,18 @@ export function drawSketch(element, answer) {
   const { cover, bar_diameter: diameter, section_width: width, section_height: height } = answer.case;
   const zoom = Math.min(ROOM.width / width, ROOM.height / height);
   const { middle, top } = ROOM;
-  const [left, right, bottom] = [middle - (zoom * width) / 2, middle + (zoom * width) / 2, top + zoom * height];
+  const [left, right, bottom] = [
+    middle - (zoom * width) / 2,
+    middle + (zoom * width) / 2,
+    top + zoom * height,
+  ];
   const [barTop, radius] = [top + zoom * cover, (zoom * diameter) / 2];
   const { opening, label } = crackState(answer);
   const rust = Math.min((answer.penetration_at_age_um ?? 0) / 10, 3);
   const size = `${figure(width)} × ${figure(height)} mm`;
   const description = `A ${size} section with a ${figure(diameter)} mm bar under ${figure(cover)} mm of cover. ${label}`;
-  const text = (content, x, y, anchor, kind) => svg("text", { x, y, "text-anchor": anchor, class: kind }, content);
+  const text = (content, x, y, anchor, kind) =>
+    svg("text", { x, y, "text-anchor": anchor, class: kind }, content);
   const picture = svg(
     "svg",
     { viewBox: "0 0 280 190", role: "img", "aria-label": description },
@@ -44,7 +49,10 @@ function crack(barTop, mouth) {
   const side = (sign) =>
     ZIGZAG.map((shift, k) => {
       const share = k / (ZIGZAG.length - 1);
-      return [ROOM.middle + shift + (sign * mouth * (0.3 + 0.7 * share)) / 2, barTop + share * (ROOM.top - barTop)];
+      return [
+        ROOM.middle + shift + (sign * mouth * (0.3 + 0.7 * share)) / 2,
+        barTop + share * (ROOM.top - barTop),
+      ];
     });
   return svg("polygon", { class: "crack", points: [...side(1), ...side(-1).reverse()].join(" ") });
 }
