@@ -100,7 +100,7 @@ def slope_exponent(slopes: ArrayLike) -> Array:
     """γ₂ of β = γ₁ i^γ₂, fitted in log-log to slopes at the six `SWEEP_CURRENTS` (last axis)."""
     beta = np.asarray(slopes, dtype=float)
     centred = np.log(SWEEP_CURRENTS) - np.log(SWEEP_CURRENTS).mean()
-    return np.log(np.where(beta > 0, beta, np.nan)) @ centred / (centred @ centred)
+    return np.log(np.where(beta > 1e-6, beta, np.nan)) @ centred / (centred @ centred)  # flat is round-off
 
 
 def k_beta(current_density: ArrayLike, exponent: ArrayLike) -> Array:
