@@ -69,8 +69,8 @@ def _arrays(model: Model) -> Iterator[tuple[str, Any]]:
 
 
 def load_model(path: PathLike | None = None) -> Model:
-    """The model in a file from `covercrack train`, or the shipped one."""
-    if path is None:
+    """The model in a file from `covercrack train`, or the shipped one, which "reference" also names."""
+    if path is None or (isinstance(path, str) and path == "reference"):
         return _shipped()
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"A model is named by its file, not by {path!r}.")

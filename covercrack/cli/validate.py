@@ -1,0 +1,49 @@
+"""`covercrack validate`."""
+
+import argparse
+
+from covercrack.cli import console, options
+from covercrack.models import load_model
+
+EXAMPLE = "covercrack validate reference reference-test reference-sweeps --report validation.html"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file; 'reference' names the shipped one")
+    add(
+        "stores",
+        metavar="STORE",
+        nargs="+",
+        help="runs that the model was not trained on; 'reference-test' and 'reference-sweeps' are shipped",
+    )
+    add("--report", metavar="FILE.html", help="write a report with plots")
+    add("--allow-mixed", action="store_true", help="accept runs of different physics or solver settings")
+    options.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Print the errors and the coverage."""
+    from covercrack.report.page import check_page_path, save_page
+
+    if args.report:
+        check_page_path(args.report)
+    model = load_model(args.model)
+    from covercrack.report.validation import validation_page
+    from covercrack.rom import summary, validate
+
+    result = validate(model, *args.stores, allow_mixed=args.allow_mixed)
+    if args.json:
+        console.print_json(result.to_dict())
+    else:
+        print(
+            f"Model {model.identity} against {result.to_dict()['runs']} runs of {', '.join(args.stores)}:\n"
+        )
+        console.print_table([summary.ERROR_HEADER, *summary.error_rows(result.errors)])
+        print()
+        console.print_table([summary.COVERAGE_HEADER, *summary.coverage_rows(result.coverage)])
+    if args.report:
+        save_page(validation_page(result), args.report)
+        console.note(f"Wrote {args.report}.")
+    console.warn(result.warnings)

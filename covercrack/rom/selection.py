@@ -1,0 +1,159 @@
+"""Which runs a model is trained on, how far along their curves, and what it must say about them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from covercrack.case import PARAMETERS, positive_number
+from covercrack.curve import ONSET_WIDTH_MM, Array, width_at
+from covercrack.datasets import Runs
+from covercrack.errors import InputError
+from covercrack.fom.run import closes_again, splits_sideways
+from covercrack.models.domain import features
+from covercrack.space import Range, Space
+
+LEAST_RUNS = 6
+MAX_RUNS = 20_000
+RUNS_PER_INPUT = 10
+"""The usual rule for a Gaussian process. Fewer gets a warning."""
+KEPT_SHARE = 0.8
+"""By default the curves end where this share of the runs still has data."""
+NEAR = 2e-3
+"""Runs closer than this share of every range are near-duplicates."""
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Whole curves on one grid."""
+
+    space: Space
+    inputs: Mapping[str, Array]
+    penetration_um: Array
+    crack_width_mm: Array
+    sideways: NDArray[np.bool_]
+    groups: NDArray[np.intp]
+    """Near-duplicates share a number."""
+    notes: tuple[str, ...]
+    """For whoever trains."""
+    warnings: tuple[str, ...]
+    """For whoever uses the model."""
+
+
+def select(runs: Runs, max_penetration: float | None = None) -> Selection:
+    """The runs that reach `max_penetration` (µm), cut there. A shorter run is left out, never extended."""
+    if len(runs) > MAX_RUNS:
+        raise InputError(f"There are {len(runs):,} runs, but a model takes at most {MAX_RUNS:,}.")
+    grid = runs.penetration_um
+    reach = grid[np.isfinite(runs.crack_width_mm).sum(axis=1) - 1]
+    usual = float(np.quantile(reach, 1 - KEPT_SHARE, method="lower"))
+    end = usual if max_penetration is None else positive_number("max_penetration", max_penetration)
+    kept = reach >= end * (1 - 1e-9)
+    if kept.sum() < LEAST_RUNS:
+        remedy = (
+            "Lower --max-penetration." if len(runs) >= LEAST_RUNS else "Run more with `covercrack campaign`."
+        )
+        raise InputError(
+            f"Only {kept.sum()} finished runs reach {end:g} µm, but a model needs {LEAST_RUNS}, and "
+            f"{RUNS_PER_INPUT} for each input that varies to be of use. {remedy}"
+        )
+    end = min(end, reach[kept].min())
+    inputs = {name: column[kept] for name, column in runs.inputs.items()}
+    top, widest = (_cut(grid, widths[kept], end) for widths in (runs.crack_width_mm, runs.widest_crack_mm))
+    space = _supported(runs.space, inputs)
+    groups = _near_duplicates(features(space, inputs))
+    if groups.max() + 1 < LEAST_RUNS:
+        raise InputError(
+            f"Only {groups.max() + 1} of the runs differ in their inputs, but a model needs {LEAST_RUNS}."
+        )
+    notes = (
+        *runs.warnings,
+        *_length_notes(reach, kept, end),
+        *_curve_notes(top, groups),
+        *_input_notes(runs.space, space),
+    )
+    sideways = splits_sideways(top, widest) | closes_again(top)
+    warnings = tuple(_warnings(space, inputs, top, widest))
+    return Selection(space, inputs, np.append(grid[grid < end], end), top, sideways, groups, notes, warnings)
+
+
+def _cut(grid: Array, widths: Array, end: float) -> Array:
+    return np.column_stack([widths[:, grid < end], width_at(grid, widths, end)])
+
+
+def _supported(declared: Space, inputs: Mapping[str, Array]) -> Space:
+    """The declared ranges, but for an end that no run comes near, and for inputs that stayed constant."""
+    ranges, fixed = {}, dict(declared.fixed)
+    for name, span in declared.ranges.items():
+        low, high = float(inputs[name].min()), float(inputs[name].max())
+        gap = min(3 / len(inputs[name]) + 0.01, 0.2)
+        if np.isclose(low, high, rtol=1e-9, atol=0):
+            fixed[name] = low
+        else:
+            ends = (
+                span.low if span.to_unit(low) < gap else low,
+                span.high if span.to_unit(high) > 1 - gap else high,
+            )
+            ranges[name] = Range(*ends, span.log)
+    if not ranges:
+        raise InputError("No input varies between these runs, so there is nothing to learn.")
+    return Space(ranges, fixed)
+
+
+def _near_duplicates(x: Array) -> NDArray[np.intp]:
+    distinct, which = np.unique(x / np.maximum(np.ptp(x, axis=0), 1e-300), axis=0, return_inverse=True)
+    pairs = KDTree(distinct).query_pairs(min(NEAR, 0.1 / len(x)), p=np.inf, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(distinct),) * 2)
+    return connected_components(links, directed=False)[1][which]
+
+
+def _length_notes(reach: Array, kept: NDArray[np.bool_], end: float) -> Iterator[str]:
+    if not kept.all():
+        yield (
+            f"{(~kept).sum()} runs stop before {end:g} µm and are left out. With --max-penetration "
+            f"{np.floor(100 * reach.min()) / 100:g} all would be used, for a model that ends there."
+        )
+    if reach.max() > end:
+        yield f"The model ends at {end:g} µm; {(reach > end).sum()} longer runs are cut there."
+
+
+def _curve_notes(top: Array, groups: NDArray[np.intp]) -> Iterator[str]:
+    if repeats := len(groups) - groups.max() - 1:
+        yield (
+            f"{repeats} runs are near-duplicates of others. They inform the noise, and are held out "
+            "together in cross-validation."
+        )
+    if closed := (top.max(axis=1) < ONSET_WIDTH_MM).sum():
+        yield f"{closed} runs never open a crack; they count as opening just past the end."
+    if narrowing := closes_again(top).sum():
+        yield f"In {narrowing} runs the crack narrows again; the model learns the widest it has been."
+
+
+def _input_notes(declared: Space, used: Space) -> Iterator[str]:
+    for name, span in declared.ranges.items():
+        show = PARAMETERS[name].show
+        if name not in used.ranges:
+            yield f"{name} is constant at {show(used.fixed[name])}; the model answers for that value only."
+        elif (narrowed := used.ranges[name]) != span:
+            yield f"The runs cover {name} from {narrowed.low:.4g} to {show(float(f'{narrowed.high:.4g}'))} only."
+
+
+def _warnings(space: Space, inputs: Mapping[str, Array], top: Array, widest: Array) -> Iterator[str]:
+    wanted = max(RUNS_PER_INPUT * len(space.ranges), 2 * RUNS_PER_INPUT)
+    if len(top) < wanted:
+        yield (
+            f"This model was trained on only {len(top)} runs, where {wanted} would be a start: its answers, "
+            "and their intervals, are rough."
+        )
+    for name in space.ranges:
+        others = len(top) - np.unique(inputs[name], return_counts=True)[1].max()
+        if others < RUNS_PER_INPUT <= len(top) / 2:
+            yield f"{name} varies in only {others} of this model's runs, so its effect is poorly known."
+    if not np.ptp(top, axis=0).any():
+        yield "Every run that this model was trained on has the same curve, so no input changes its answer."
+    if np.isnan(widest[:, -1]).mean() > 0.5:
+        yield "Most of this model's runs do not record side cracks, so it cannot warn of a sideways split."

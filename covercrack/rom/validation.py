@@ -1,0 +1,164 @@
+"""A model against runs of the solver."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from covercrack import curve
+from covercrack.curve import LIMIT_WIDTH_MM, ONSET_WIDTH_MM, SWEEP_CURRENTS, Array
+from covercrack.datasets import Runs, load_runs
+from covercrack.datasets.mixing import method
+from covercrack.errors import InputError
+from covercrack.files import PathLike, plain
+from covercrack.models import Bands, Curves, Model, domain, load_model
+from covercrack.rom import scores
+
+TESTED_CURRENTS = SWEEP_CURRENTS[1:]
+"""k_beta is compared at these; at the natural current it is 1 by definition."""
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Errors are relative, but k_beta's are absolute. Coverage is the share inside the 95 % intervals."""
+
+    model: Model
+    errors: Mapping[str, Mapping[str, Any]]
+    """The median, 90th percentile, worst and count of each kind of error."""
+    coverage: Mapping[str, float | None]
+    warnings: tuple[str, ...]
+    _runs: Runs
+    _bands: Bands
+    _table: pd.DataFrame
+    _sweeps: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each run: its inputs, what the solver and the model give, and the errors."""
+        return self._table.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `validate --json` prints."""
+        counts = {"runs": len(self._runs), "sweeps": len(self._sweeps) // len(TESTED_CURRENTS)}
+        results = {"errors": self.errors, "coverage": self.coverage, "warnings": self.warnings}
+        return plain({"model": self.model.identity, "sources": self._runs.sources, **counts, **results})
+
+
+def validate(model: Model | PathLike | None, *sources: PathLike, allow_mixed: bool = False) -> Validation:
+    """Measure a model, its file, or with None the shipped one, on the finished runs of stores.
+
+    k_beta is measured on sweeps: cases that the stores hold at each of 1, 5, 10, 50, 100 and 500 µA/cm².
+    """
+    if not sources:
+        raise InputError("Name at least one store of runs, or 'reference-test' for the shipped test runs.")
+    model = model if isinstance(model, Model) else load_model(model)
+    runs = load_runs(*sources, allow_mixed=allow_mixed)
+    bands = model.bands(runs.inputs)
+    table, sweeps = _by_run(model, runs, bands), _by_sweep(model, runs)
+    errors, coverage = {}, {"width": _mean(table["width_covered"]), **_halves(model, runs, table)}
+    for frame in (table, sweeps):
+        for name in (column.removesuffix("_error") for column in frame if column.endswith("_error")):
+            errors[name] = scores.summarise(frame[f"{name}_error"])
+            if f"{name}_covered" in frame:
+                coverage[name] = _mean(frame[f"{name}_covered"])
+    warnings = (*runs.warnings, *_warnings(model, runs), *model.warnings)
+    return Validation(model, errors, coverage, warnings, runs, bands, table, sweeps)
+
+
+def _by_run(model: Model, runs: Runs, bands: Bands) -> pd.DataFrame:
+    end, cover, current = _end(model, runs), runs.inputs["cover"], runs.inputs["current_density"]
+    actual = Curves(runs.penetration_um, runs.crack_width_mm)
+    table = {name: runs.inputs[name] for name in model.space.names}
+    table |= {f"{name}_error": e for name, e in scores.errors(bands.central, actual, cover, end).items()}
+    table["width_covered"] = widths_inside(model, runs, bands)[1].mean(axis=1).to_numpy()
+    for name, width, unit in (
+        ("years_to_limit", LIMIT_WIDTH_MM, curve.years_to(1, current)),
+        ("onset", ONSET_WIDTH_MM, 1),
+    ):
+        reached = actual.penetration_at(width)
+        early, late = (
+            np.nan_to_num(band.penetration_at(width), nan=np.inf) for band in (bands.upper, bands.lower)
+        )
+        inside = np.where(reached <= end, (early <= reached) & (reached <= late), late >= end)
+        table[name], table[f"{name}_predicted"] = unit * reached, unit * bands.central.penetration_at(width)
+        table[f"{name}_covered"] = np.where(np.isnan(table[f"{name}_error"]), np.nan, inside)
+    slope, predicted = (
+        curve.slope(c.penetration_um, c.crack_width_mm, cover) for c in (actual, bands.central)
+    )
+    covered = _inside(slope, bands.slope_lower, bands.slope_upper)
+    return pd.DataFrame({**table, "slope": slope, "slope_predicted": predicted, "slope_covered": covered})
+
+
+def widths_inside(model: Model, runs: Runs, bands: Bands) -> tuple[Array, pd.DataFrame]:
+    """An even grid, and (runs, grid): 1 inside the band, 0 outside, NaN while both curves are still closed."""
+    grid, actual = scores.even_grid(_end(model, runs)), Curves(runs.penetration_um, runs.crack_width_mm)
+    width, central, lower, upper = (
+        scores.on_grid(c, grid) for c in (actual, bands.central, bands.lower, bands.upper)
+    )
+    counted = np.maximum(width, central) >= ONSET_WIDTH_MM
+    return grid, pd.DataFrame(_inside(np.where(counted, np.maximum(width, 0), np.nan), lower, upper))
+
+
+def _end(model: Model, runs: Runs) -> float:
+    return min(model.max_penetration_um, runs.penetration_um[-1])
+
+
+def _halves(model: Model, runs: Runs, table: pd.DataFrame) -> dict[str, float | None]:
+    if (span := model.space.ranges.get("cover")) is None:
+        return {}
+    thin, covered = runs.inputs["cover"] < (span.low + span.high) / 2, table["width_covered"]
+    return {"width_thin_cover": _mean(covered[thin]), "width_deep_cover": _mean(covered[~thin])}
+
+
+def find_sweeps(runs: Runs) -> Any:
+    """(sweeps, 6) row numbers of runs that differ in nothing but the six currents."""
+    others = np.column_stack([column for name, column in runs.inputs.items() if name != "current_density"])
+    rows: dict[bytes, dict[float, int]] = defaultdict(dict)
+    for row, current in enumerate(runs.inputs["current_density"]):
+        rows[others[row].tobytes()][current] = row
+    whole = [
+        [found[i] for i in SWEEP_CURRENTS] for found in rows.values() if found.keys() >= set(SWEEP_CURRENTS)
+    ]
+    return np.array(whole, dtype=int).reshape(-1, len(SWEEP_CURRENTS))
+
+
+def _by_sweep(model: Model, runs: Runs) -> pd.DataFrame:
+    rows = find_sweeps(runs)
+    inputs = {name: column[rows[:, 0]] for name, column in runs.inputs.items()}
+    x, widths, found = runs.penetration_um, runs.crack_width_mm[rows], model.exponents(inputs, interval=True)
+    table = {}
+    for name, slopes, exponent, margin in (
+        ("k_beta", curve.sweep_slopes(x, widths, inputs["cover"]), found.published, found.published_margin),
+        ("k_beta_service", curve.service_slope(x, widths), found.service, found.service_margin),
+    ):
+        exponents = curve.slope_exponent(slopes), exponent, *(exponent + np.outer([-1, 1], margin))
+        actual, predicted, lower, upper = (
+            curve.k_beta(TESTED_CURRENTS, e[:, None]).ravel() for e in exponents
+        )
+        table |= {name: actual, f"{name}_predicted": predicted, f"{name}_error": np.abs(predicted - actual)}
+        table[f"{name}_covered"] = _inside(actual, lower, upper)
+    return pd.DataFrame(table)
+
+
+def _inside(value: Array, lower: Array, upper: Array) -> Array:
+    return np.where(np.isnan(value + lower), np.nan, (lower <= value) & (value <= upper))
+
+
+def _mean(values: pd.Series) -> float | None:
+    return curve.optional(values.mean())
+
+
+def _warnings(model: Model, runs: Runs) -> Iterator[str]:
+    emulator, record = model._emulator, model.describe()
+    z = emulator.standardise(domain.features(model.space, runs.inputs))
+    if seen := (KDTree(emulator.processes[0].points).query(z)[0] < 1e-6).sum():
+        yield f"The model was trained on {seen} of these {len(runs)} cases, so the errors flatter it."
+    for name, rows in model.outside(runs.inputs).items():
+        yield f"{rows.sum()} of the runs have {name} outside what the model was trained on."
+    if method(runs.physics, runs.settings) != method(record["physics"], record["settings"]):
+        yield "These runs have other physics or solver settings than the model's; the errors include that."
+    if runs.penetration_um[-1] > model.max_penetration_um * (1 + 1e-9):
+        yield f"Curves are compared up to the model's end, {model.max_penetration_um:g} µm."

@@ -1,0 +1,58 @@
+"""New runs where they reduce a model's error most."""
+
+import numpy as np
+
+from covercrack.curve import Array
+from covercrack.errors import InputError
+from covercrack.models import Model, domain
+from covercrack.sampling.hypercube import latin_hypercube
+from covercrack.space import Space
+
+CANDIDATES = 2000
+MAX_GUIDED = 500
+"""Past this the model's own picture of its error is out of date: retrain, then ask for more."""
+
+
+def guided_points(model: Model, space: Space, existing: Array, count: int, seed: int) -> Array:
+    """`count` points of the unit cube of `space`, given that the `existing` ones will be run too."""
+    if count > MAX_GUIDED:
+        raise InputError(
+            f"A model can guide at most {MAX_GUIDED} new runs, not {count:,}. Run those, retrain, and guide "
+            "the next with the new model."
+        )
+    if unknown := [name for name in space.names if name not in model.space.ranges]:
+        raise InputError(
+            f"The model was trained at one value of {unknown[0]}, so it cannot guide runs that vary it. "
+            "Run a plain campaign first, and retrain."
+        )
+    pool = latin_hypercube(CANDIDATES, len(space.names), seed + len(existing) + 1)
+    candidates, planned = (
+        domain.features(model.space, model.columns({**space.fixed, **space.from_unit(points)}))
+        for points in (pool, existing[-CANDIDATES:])
+    )
+    return pool[most_useful(model, candidates, planned, count)]
+
+
+def most_useful(model: Model, candidates: Array, planned: Array, count: int) -> list[int]:
+    """Pick rows of features one by one, each for the largest fall in variance summed over the candidates.
+
+    A run at j lowers the variance at i by C_ij² / (C_jj + noise), whatever its result. The sum is weighted
+    by the size of the model's out-of-fold errors. `planned` runs that the model has not seen count as picked.
+    """
+    process = model._emulator.processes[0]
+    z, coming = (model._emulator.standardise(x) for x in (candidates, planned))
+    known = {point.tobytes() for point in process.points.round(6)}
+    coming = coming[[point.tobytes() not in known for point in coming.round(6)]]
+    covariance, shared = process.covariance(z, z), process.covariance(z, coming)
+    noise = max(process.noise, 1e-6)
+    covariance -= shared @ np.linalg.solve(
+        process.covariance(coming, coming) + noise * np.eye(len(coming)), shared.T
+    )
+    weights = np.exp(2 * model._spread.size.mean(candidates).mean(axis=1))
+    picked: list[int] = []
+    for _ in range(count):
+        gain = weights @ covariance**2 / (covariance.diagonal() + noise)
+        gain[picked] = -np.inf
+        picked.append(best := int(gain.argmax()))
+        covariance -= np.outer(covariance[best], covariance[best] / (covariance[best, best] + noise))
+    return picked
