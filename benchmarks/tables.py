@@ -1,7 +1,8 @@
 """`covercrack predict` on 100,000 members, against pandas doing only the reading and the writing.
 
-The peer reads the same file and writes as many columns of numbers, and computes nothing. Each run is a
-fresh process on one thread, measured whole. About five CPU-minutes, most of them the peer's Excel.
+The peer reads the same file and writes as many columns of numbers, and computes nothing. `--json` also
+prints every member's curve, which the peer does not. Each run is a fresh process on one thread, measured whole.
+About five CPU-minutes, most of them the peer's Excel.
 
     python benchmarks/tables.py [--rows 100000] [--quick]
 """
@@ -11,12 +12,10 @@ import os
 import subprocess
 import sys
 import tempfile
+from multiprocessing import Process
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
-ROUTES = (("csv", "csv"), ("xlsx", "xlsx"), ("csv", "json"))
+ROUTES = (("csv", "csv"), ("xlsx", "xlsx"), ("csv", "json"), ("csv", "--json"))
 PEER = """
 import sys, numpy as np, pandas as pd
 source, target, added = sys.argv[1:]
@@ -29,10 +28,13 @@ else:
 """
 
 
-def members(count: int) -> pd.DataFrame:
-    """Synthetic. Every current is above the natural one, so each row needs k_beta's six curves: the worst case."""
+def write_members(folder: Path, count: int) -> None:
+    """Synthetic. Every current is above the natural one, so each row needs k_beta: the worst case."""
+    import numpy as np
+    import pandas as pd
+
     rng = np.random.default_rng(0)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "member": [f"M{number}" for number in range(count)],
             "concrete": rng.choice(["C25/30", "C30/37", "C40/50"], count),
@@ -42,6 +44,8 @@ def members(count: int) -> pd.DataFrame:
             "years": rng.uniform(0.5, 5, count).round(1),
         }
     )
+    table.to_csv(folder / "members.csv", index=False)
+    table.to_excel(folder / "members.xlsx", index=False)
 
 
 def measure(*arguments: object) -> tuple[float, float]:
@@ -55,31 +59,40 @@ def measure(*arguments: object) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
-def compare(folder: Path, reading: str, writing: str, given: int) -> str:
+def commas(path: Path) -> int:
+    with path.open("rb") as file:
+        return file.readline().count(b",")
+
+
+def compare(folder: Path, reading: str, writing: str) -> str:
     """One line of the table."""
-    source, target = folder / f"members.{reading}", folder / f"answers.{writing}"
-    seconds, megabytes = measure("-m", "covercrack", "predict", source, "--out", target)
-    added = pd.read_csv(folder / "answers.csv", nrows=0).shape[1] - given
+    source = folder / f"members.{reading}"
+    output = [writing] if writing == "--json" else ["--out", folder / f"answers.{writing}"]
+    seconds, megabytes = measure("-m", "covercrack", "predict", source, *output)
+    added = commas(folder / "answers.csv") - commas(folder / "members.csv")
     peer_seconds, peer_megabytes = measure("-c", PEER, source, folder / f"peer.{writing}", added)
     return (
         f"| {reading} → {writing} | {seconds:.1f} | {seconds / peer_seconds:.2f} | {megabytes:.0f} | "
-        f"{megabytes / peer_megabytes:.2f} | {target.stat().st_size / 1e6:.0f} |"
+        f"{megabytes / peer_megabytes:.2f} |"
     )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--rows", type=int, default=100_000, metavar="N", help="[%(default)s]")
     parser.add_argument("--quick", action="store_true", help="only check that the script runs: 500 rows")
     args = parser.parse_args()
-    table = members(500 if args.quick else args.rows)
-    print(f"| {len(table):,} rows | CPU s | ÷ pandas | Peak MB | ÷ pandas | File, MB |")
-    print("|---" + "|--:" * 5 + "|")
+    rows = 500 if args.quick else args.rows
+    print(f"| {rows:,} rows | CPU s | ÷ pandas | Peak MB | ÷ pandas |")
+    print("|---" + "|--:" * 4 + "|")
     with tempfile.TemporaryDirectory() as folder:
-        table.to_csv(Path(folder, "members.csv"), index=False)
-        table.to_excel(Path(folder, "members.xlsx"), index=False)
+        writer = Process(target=write_members, args=(Path(folder), rows))  # a child inherits our peak memory
+        writer.start()
+        writer.join()
         for route in ROUTES:
-            print(compare(Path(folder), *route, given=table.shape[1]), flush=True)
+            print(compare(Path(folder), *route), flush=True)
 
 
 if __name__ == "__main__":

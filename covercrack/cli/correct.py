@@ -57,9 +57,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _print(test: Corrections) -> None:
-    shared = {
-        name: used for name, used in test[0].inputs.items() if all(s.inputs.get(name) == used for s in test)
-    }
+    shared = test.inputs
     for place, specimen in enumerate(test):
         own = input_rows({name: used for name, used in specimen.inputs.items() if name not in shared})
         facts = ", ".join(

@@ -6,6 +6,7 @@ from covercrack.cli import console, options, questions
 from covercrack.design import CurrentLimit, Design, highest_test_current, solve
 from covercrack.design.assessment import WINDOWS
 from covercrack.design.estimate import in_unit
+from covercrack.design.search import ADVICE
 from covercrack.design.summary import current_headline, design_headline, design_reach
 from covercrack.errors import InputError
 
@@ -26,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         required=True,
         type=_name,
         metavar="NAME",
-        help="an input such as cover, concrete, corrosion_rate or initiation_years; or test_current, the highest "
-        "current for an accelerated test (as is current_density without --years)",
+        help="an input such as cover, concrete, corrosion_rate or initiation_years; or test_current, the "
+        "highest current for an accelerated test (as is current_density without --years)",
     )
     add("--cautious", action="store_true", help="use the cautious end of the 95 %% interval, not its centre")
     add("--between", nargs=2, type=float, metavar=("LOW", "HIGH"), help="where to search [the trained range]")
@@ -50,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
         console.print_json(result.to_dict())
     else:
         _print_design(result) if isinstance(result, Design) else _print_current(result)
-        questions.print_basis(result.inputs, result.notes)
+        questions.print_basis(result.inputs, (note for note in result.notes if note not in ADVICE.values()))
     console.warn(result.warnings)
 
 
@@ -73,6 +74,8 @@ def _print_design(design: Design) -> None:
     console.print_paragraph(design_headline(design))
     if design.classes:
         console.print_paragraph(f"Classes that pass: {', '.join(design.classes)}.")
+    if design.solve_for in ADVICE:
+        console.print_paragraph(ADVICE[design.solve_for])
     if reach := design_reach(design):
         console.print_paragraph(reach)
 

@@ -1,12 +1,12 @@
 """`covercrack predict CASES`: presenting the answers for a table of members."""
 
 import argparse
-import json
 import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
+
+import orjson
 
 from covercrack.cli import console, questions
 from covercrack.design.assessment import as_model
@@ -14,11 +14,11 @@ from covercrack.design.batch import Batch
 from covercrack.design.estimate import Estimate, duration, figure, in_unit, keys
 from covercrack.design.schedule import read_schedule
 from covercrack.design.terms import encode_all
-from covercrack.files import replacing
 from covercrack.tables import Table, write_table
 
 _SHOWN = (
     ("width_at_age_mm", "Width at that age", in_unit("mm"), "wider than"),
+    ("age_at_limit", "Age at the limit", duration, "more than"),
     ("years_to_limit", "Corrosion until the limit", duration, "more than"),
 )
 
@@ -29,15 +29,12 @@ def answer_table(args: argparse.Namespace) -> None:
     schedule = read_schedule(args.cases, given, model, keep_going=args.keep_going)
     with console.progress("Members") as update:
         batch = Batch(schedule, model, update)
-        if args.out and Path(args.out).suffix.lower() == ".json":
-            with replacing(args.out) as scratch, scratch.open("w", encoding="utf-8") as file:
-                _stream(batch.objects(), file)
-        elif args.out:
+        if args.out:
             write_table(args.out, batch.columns())
         results = None if args.out or args.json else batch.results()
     if args.json:
         batch = Batch(schedule, model)  # a progress bar would garble the JSON on a terminal
-        _stream(batch.objects(), sys.stdout)
+        _stream(batch.objects())
     elif results:
         console.print_table(_summary(schedule.table, results), indent=0)
         print("\nIn brackets: 95 % intervals. --out FILE writes every result, with the inputs used.")
@@ -48,16 +45,16 @@ def answer_table(args: argparse.Namespace) -> None:
     console.warn(batch.warnings)
 
 
-def _stream(objects: Iterable[Mapping[str, Any]], file: IO[str]) -> None:
+def _stream(objects: Iterable[Mapping[str, Any]]) -> None:
     """A JSON list, an object at a time: with their curves, many members would not fit in memory."""
     for number, entry in enumerate(objects):
-        file.write((",\n" if number else "[") + json.dumps(entry, allow_nan=False))
-    file.write("]\n")
+        sys.stdout.buffer.write((b",\n" if number else b"[") + orjson.dumps(entry))
+    sys.stdout.buffer.write(b"]\n")
 
 
 def _summary(table: Table, results: Mapping[str, Any]) -> Iterator[list[str]]:
     label = next(iter(table.others.items()), None)
-    shown = [entry for entry in _SHOWN if entry[0] in results]
+    shown = [entry for entry in _SHOWN if entry[0] in results][:2]
     timed, fast = "verdict" in results, (results["used_current_density"] > 1).any()
     yield [
         "Row",

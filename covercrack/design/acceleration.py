@@ -61,10 +61,10 @@ class CurrentLimit:
     def to_dict(self) -> dict[str, Any]:
         """What `design --solve-for test_current --json` prints."""
         flat = {name: getattr(self, name) for name in ("current_density", "tolerance", "window", "cautious")}
-        for window, current in self.currents.items():
-            flat |= current.flatten(f"current_{window}")
-        for name in ("days_to_visible", "days_to_limit"):
-            flat |= flatten(name, *vars(getattr(self, name)).values())
+        estimates = {f"current_{window}": current for window, current in self.currents.items()}
+        estimates |= {"days_to_visible": self.days_to_visible, "days_to_limit": self.days_to_limit}
+        for name, estimate in estimates.items():
+            flat |= flatten(name, *vars(estimate).values())
         shared = {name: getattr(self, name) for name in ("warnings", "notes", "model")}
         return plain({"solve_for": "test_current", **flat, "inputs": describe_inputs(self.inputs), **shared})
 
@@ -99,7 +99,7 @@ def highest_test_current(
     exponents = {w: (g.item(), m.item()) for w, (g, m) in slope_exponents(surrogate, specimen.inputs).items()}
     if np.isnan(exponents[check_window(window)][0]):
         raise InputError(NO_K_BETA)
-    currents = {w: Estimate(*map(optional, highest_currents(*exponents[w], share))) for w in WINDOWS}
+    currents = {w: _as_estimate(highest_currents(*exponents[w], share)) for w in WINDOWS}
     current = float(highest_currents(*exponents[window], share)[int(cautious)])
     timeless = {name: value for name, value in given.items() if not name.endswith("years")}
     found = Assessment(resolve(varied(timeless, current_density=current), surrogate.defaults), surrogate)
@@ -131,6 +131,13 @@ def highest_currents(exponent: ArrayLike, margin: ArrayLike, tolerance: float) -
     use = np.array([use[0], np.maximum(use[1], use[2]), use[3]])
     capped = use <= 1 / np.log(FITTED.high / FITTED.low)
     return np.where(capped, FITTED.high, FITTED.low * np.exp(1 / np.where(capped, 1, use)))
+
+
+def _as_estimate(currents: Array) -> Estimate:
+    """Where the fit ends first, only a bound is known."""
+    value, lower, upper = (None if current == FITTED.high else optional(current) for current in currents)
+    bound = FITTED.high if currents[0] == FITTED.high else None
+    return Estimate(value, lower or bound, upper, bound)
 
 
 def _check_tolerance(tolerance: object) -> float:

@@ -92,7 +92,7 @@ class Answer(Results):
 
 
 def shown_inputs(members: Members, row: int, model: Model) -> dict[str, UsedInput]:
-    """The main inputs, those the model varies or fixes, any other that was given, and the question's terms."""
+    """The main inputs, those the model varies or fixes, any other that was given, and the terms."""
     usual = {*MAIN_INPUTS, *model.space.ranges, *model.space.fixed}
     names = [name for name in PARAMETERS if name in usual or members.has(name, row)]
     terms = ("compressive_strength", "years", "initiation_years", "limit")
@@ -113,7 +113,7 @@ def answers(found: Assessment, kinds: Sequence[Caution]) -> Iterator[Answer]:
     members, model, verdicts = found.members, found.model, found.verdict.tolist()
     table = np.column_stack(list(found.results.values()))
     numbers = np.where(np.isfinite(table), table, None)  # type: ignore[call-overload]
-    concerns, outside = note_rows(members), model.outside(members.inputs)
+    concerns = note_rows(members)
     for row in range(len(members)):
         case, concrete, exposure = members.case(row), members.concrete(row), members.exposure(row)
         penetration, central, lower, upper = _band(found, row)
@@ -129,7 +129,7 @@ def answers(found: Assessment, kinds: Sequence[Caution]) -> Iterator[Answer]:
             verdict=verdicts[row] or None,
             warnings=(*(kind.explain(row) for kind in kinds if kind.rows[row]), *model.warnings),
             notes=tuple(note for note, rows in concerns.items() if rows[row]),
-            outside_range=tuple(name for name, rows in outside.items() if rows[row]),
+            outside_range=tuple(name for name, rows in found.outside.items() if rows[row]),
             model=model.identity,
         )
 

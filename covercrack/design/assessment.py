@@ -55,6 +55,11 @@ class Assessment:
         """The curves with their 95 % bands."""
         return self.model.bands(self.members.inputs)
 
+    @cached_property
+    def outside(self) -> dict[str, Mask]:
+        """For each input that some member takes outside the trained range, which members do."""
+        return self.model.outside(self.members.inputs)
+
     @property
     def current(self) -> Array:
         """µA/cm²."""
@@ -103,7 +108,9 @@ class Assessment:
     def results(self) -> dict[str, Array]:
         """Every number of an answer but the curve, by its JSON key."""
         values, central = self.members.values, self.bands.central
-        to_limit, onset = self.years_to(values["limit"]), self.penetration_at(ONSET_WIDTH_MM)
+        widths = np.broadcast_arrays(ONSET_WIDTH_MM, VISIBLE_WIDTH_MM, values["limit"])
+        penetrations = np.swapaxes(self.penetration_at(np.array(widths)), 0, 1)
+        to_onset, to_visible, to_limit = years_to(penetrations, self.current)
         slope = curve.slope(central.penetration_um, central.crack_width_mm, values["cover"])
         return {
             "limit_mm": values["limit"],
@@ -112,9 +119,9 @@ class Assessment:
             **flatten("width_at_age_mm", *self.width_at_age),
             **flatten("years_to_limit", *to_limit),
             **flatten("age_at_limit", *(part + values["initiation_years"] for part in to_limit)),
-            **flatten("years_to_visible", *self.years_to(VISIBLE_WIDTH_MM)),
-            **flatten("years_to_onset", *(years_to(part, self.current) for part in onset)),
-            **flatten("onset_penetration_um", *onset),
+            **flatten("years_to_visible", *to_visible),
+            **flatten("years_to_onset", *to_onset),
+            **flatten("onset_penetration_um", *penetrations[0]),
             **flatten("slope", *self._corroding(slope, self.bands.slope_lower, self.bands.slope_upper)),
             **self._factors(),
             **comparisons(values),

@@ -13,6 +13,8 @@ from covercrack.space import Range
 
 SLOWEST_CURRENT = 0.001
 """µA/cm²: a hundredth of what counts as passive."""
+IN_SERVICE = Range(0.05, 10, log=True)
+"""µA/cm²: a little more than the exposure classes' mean rates span."""
 RATES = {"current_density": 1.0, "corrosion_rate": UM_PER_YEAR}
 STRENGTHS = {
     "compressive_strength": Range(12, 70),
@@ -50,6 +52,15 @@ def span_of(name: str, known: Mapping[str, Range], between: Sequence[float] | No
     if low >= high:
         raise InputError(f"The search runs from {low:g} to {high:g}: give the lower end first.")
     return Range(low, high, log=known[name].log and low > 0)
+
+
+def chart_span(name: str, known: Mapping[str, Range]) -> Range:
+    """The span of a chart's second input. A rate keeps to those of structures, if the model has them."""
+    span = span_of(name, known)
+    if name not in RATES or span.low >= IN_SERVICE.high * RATES[name]:
+        return span
+    low, high = IN_SERVICE.low * RATES[name], IN_SERVICE.high * RATES[name]
+    return Range(max(span.low, low), min(span.high, high), log=True)
 
 
 def synonyms(name: str) -> set[str]:

@@ -43,7 +43,7 @@ class Batch:
 
     @property
     def warnings(self) -> list[str]:
-        """Those about the file, then one for each kind among the rows, with the first row that it concerns."""
+        """Those about the file, then one for each kind among the rows, with its first row."""
         table, faults = self.schedule.table, self.schedule.faults
         kinds = [(*self._first[label], count) for label, count in self._counts.items()]
         kinds += [(min(faults), f"Not answered: {faults[min(faults)]}", len(faults))] if faults else []
@@ -150,6 +150,6 @@ def _beside(headers: Any, results: Sequence[str] | dict[str, Any]) -> list[Any]:
 
 def _cell(value: Any) -> Any:
     """A user's cell in JSON's types."""
-    if value is None or isinstance(value, str | int | float):
+    if value is None or isinstance(value, str | float) or (isinstance(value, int) and abs(value) < 2**63):
         return plain(value)
     return str(value)

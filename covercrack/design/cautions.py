@@ -9,7 +9,6 @@ import numpy as np
 from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS
 from covercrack.design.assessment import Assessment
 from covercrack.design.members import Mask, Members
-from covercrack.models import Model
 from covercrack.models.curves import SIDEWAYS_CHANCE
 
 DEEP_COVER_MM = 30.0
@@ -80,13 +79,14 @@ def unsettled(members: Members) -> Mask:
     return (values["cover"] >= DEEP_COVER_MM) & (values["current_density"] > NATURAL_CURRENT)
 
 
-def input_cautions(members: Members, model: Model) -> Iterator[Caution]:
+def input_cautions(found: Assessment) -> Iterator[Caution]:
     """Inputs that the model was not trained on, and chloride classes."""
+    members, model = found.members, found.model
 
     def out_of_range(name: str, row: int) -> str:
         return model.range_warning(name, float(members.values[name][row]))
 
-    for name, rows in model.outside(members.inputs).items():
+    for name, rows in found.outside.items():
         yield Caution(f"{name} outside the trained range", rows, partial(out_of_range, name))
     yield Caution.saying("chlorides pit, the model does not", members.chloride, CHLORIDES)
 
@@ -98,15 +98,15 @@ def sideways_caution(found: Assessment) -> Caution:
         "may split sideways",
         (chance >= SIDEWAYS_CHANCE) & (found.current > 0),
         lambda row: (
-            f"The section may split sideways (a chance of about {10 * round(10 * chance[row])} %). The widths "
-            "are those of the face above the bar, and would then understate the damage."
+            f"The section may split sideways (a chance of about {10 * round(10 * chance[row])} %). The "
+            "widths are those of the face above the bar, and would then understate the damage."
         ),
     )
 
 
 def cautions(found: Assessment) -> list[Caution]:
     """Every kind of warning that applies to some member."""
-    kinds = [*input_cautions(found.members, found.model), sideways_caution(found), *_gaps(found)]
+    kinds = [*input_cautions(found), sideways_caution(found), *_gaps(found)]
     return [caution for caution in kinds if caution.rows.any()]
 
 

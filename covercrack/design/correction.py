@@ -91,6 +91,12 @@ class Corrections:
             raise InputError(f"There is no specimen '{key}'. {suggestion(key, named)}")
         return named[key]
 
+    @property
+    def inputs(self) -> dict[str, UsedInput]:
+        """The inputs that all the specimens share."""
+        first = self.specimens[0].inputs
+        return {name: used for name, used in first.items() if all(s.inputs.get(name) == used for s in self)}
+
     def to_list(self) -> list[dict[str, Any]]:
         """What `correct --json` prints: one object a specimen, each complete in itself."""
         shared = {"notes": list(self.notes), "model": self.model}

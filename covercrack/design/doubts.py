@@ -33,12 +33,12 @@ def specimen_warnings(
     elif status in _REASONS:
         yield _REASONS[status]
     if status == "control" and (width >= ONSET_WIDTH_MM).any():
-        yield f"The control has a crack of {width.max():g} mm, so the other widths may not be from corrosion alone."
+        yield f"The control has a crack of {width.max():g} mm, so rust may not be the only cause."
     if natural is not None and found.window is not None:
         if strays := (found.fitted & ~in_window(found.window, x, width, cover)).sum():
             yield (
-                f"Too few readings lie in the {found.window} window, so the fit takes {strays} from outside it. "
-                "k_beta fits those less well."
+                f"Too few readings lie in the {found.window} window, so the fit takes {strays} from "
+                "outside it. k_beta fits those less well."
             )
         yield from _line_warnings(natural, width[found.fitted], limit)
 
@@ -51,7 +51,7 @@ def _line_warnings(natural: NaturalLine, widths: np.ndarray, limit: float) -> It
         yield "The readings scatter so much that the slope's interval reaches zero."
     if not widths.min() / EXTENSION <= in_test <= EXTENSION * widths.max():
         yield (
-            f"The limit of {limit:g} mm stands for {in_test:.2g} mm in the test, but the fitted readings span "
-            f"{widths.min():.2g} to {widths.max():.2g} mm. The years to the limit extend the line, and their "
-            "interval does not allow for its bending."
+            f"The limit of {limit:g} mm stands for {in_test:.2g} mm in the test, but the fitted readings "
+            f"span {widths.min():.2g} to {widths.max():.2g} mm. The years to the limit extend the line, and "
+            "their interval does not allow for its bending."
         )

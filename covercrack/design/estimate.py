@@ -22,10 +22,6 @@ class Estimate:
     at_least: float | None = None
     """Stands in for `value` where the curve ends first."""
 
-    def flatten(self, name: str) -> dict[str, float | None]:
-        """The value and the two ends under their JSON keys."""
-        return flatten(name, self.value, self.lower, self.upper)
-
     def words(self, show: Callable[[float], str], beyond: str = "more than") -> tuple[str, str]:
         """The value and the interval as text."""
         bound = "none" if self.at_least is None else f"{beyond} {show(self.at_least)}"

@@ -40,8 +40,9 @@ if TYPE_CHECKING:
     from covercrack.design.readings import Readings
 
 METHOD = (
-    "The natural curve keeps the measured line's intercept and has the measured slope over k_beta. Its interval "
-    "holds the errors of the fit and of k_beta, and an earlier opening in nature, but not the scatter between specimens."
+    "The natural curve keeps the measured line's intercept and has the measured slope over k_beta. Its "
+    "interval holds the errors of the fit and of k_beta, and an earlier opening in nature, but not the "
+    "scatter between specimens."
 )
 _NOTHING = (np.nan,) * 3
 
@@ -176,12 +177,13 @@ class _Bench:
     @cached_property
     def cautions(self) -> list[Caution]:
         extended = Caution.saying("", self.found.current > SWEEP_CURRENTS[-1], K_BETA_EXTENDED)
-        return [*input_cautions(self.found.members, self.found.model), sideways_caution(self.found), extended]
+        return [*input_cautions(self.found), sideways_caution(self.found), extended]
 
     def defaults_warning(self) -> Iterator[str]:
         """k_beta depends on the cover above all, so a default one must not pass unnoticed."""
         if self.found.members.defaulted("cover").any():
+            cover = self.found.model.defaults["cover"]
             yield (
-                f"The cover is not given for every specimen, so {self.found.model.defaults['cover']:g} mm is assumed. "
+                f"The cover is not given for every specimen, so {cover:g} mm is assumed. "
                 "k_beta depends on it: add a column cover, or --cover."
             )

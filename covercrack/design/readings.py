@@ -176,6 +176,6 @@ def _readings(table: Table, penetration: Array, name: str, rows: Rows, column: s
     order = np.flatnonzero(~blank)[np.argsort(x[~blank], kind="stable")]
     if (np.diff(x[~blank]) < 0).any() and (np.diff(x[~blank]) > 0).any() and "specimen" not in table.values:
         warnings.append(
-            "The corrosion goes back between rows. If they are several specimens, name them in a column specimen."
+            "The corrosion goes back between rows. If they are several specimens, add a column specimen."
         )
     return Readings(name, x[order], width[order], tuple(warnings))

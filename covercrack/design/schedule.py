@@ -72,7 +72,7 @@ def filled_in(columns: Mapping[str, Array], given: Mapping[str, float]) -> dict[
 
 
 def read_schedule(source: Any, given: Mapping[str, float], model: Model, *, keep_going: bool) -> Schedule:
-    """The members of a table. `given` fills what a row leaves out. Bad rows are refused unless `keep_going`."""
+    """The members of a table. `given` fills its blanks. Bad rows are refused unless `keep_going`."""
     table = read_table(source, term_columns(), given=given)
     columns, unknown = encoded_columns(table)
     members = resolve(filled_in(columns, given), model.defaults)

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from covercrack.curve import Array
 from covercrack.design.answer import describe_inputs, shown_inputs
 from covercrack.design.assessment import Assessment, ModelLike, as_model
-from covercrack.design.axes import STRENGTHS, ignored, span_of, spans, synonyms, varied
-from covercrack.design.cautions import K_BETA_UNSETTLED, input_cautions, notes
+from covercrack.design.axes import STRENGTHS, chart_span, ignored, span_of, spans, synonyms, varied
+from covercrack.design.cautions import K_BETA_UNSETTLED, input_cautions, notes, sideways_caution
 from covercrack.design.classes import CONCRETE_CLASSES, concrete_properties
 from covercrack.design.estimate import flatten
 from covercrack.design.members import Mask, UsedInput, resolve
@@ -31,6 +31,12 @@ LESS_COVER = (
     "This is no reason to reduce the cover: less cover shortens the time until corrosion starts, which the "
     "model leaves out. Keep at least the cover that the code requires."
 )
+WEAKER_CONCRETE = (
+    "This is no reason to choose a weaker concrete: it is more permeable, so corrosion starts sooner, which "
+    "the model leaves out. Keep at least the class that the code requires."
+)
+ADVICE = {"cover": LESS_COVER, **dict.fromkeys(STRENGTHS, WEAKER_CONCRETE)}
+"""What must be said beside an answer that varies one of these inputs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +47,18 @@ class Sweep:
     ages: tuple[Array, ...]
     """The value, the ends of its interval, and the bound where the curve ends first."""
     passes: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """The sweep, with a row for each value of a second input."""
+
+    against: str
+    span: Range
+    sweep: Sweep
+    inputs: Mapping[str, UsedInput]
+    """Those that stay the same over the whole chart."""
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,8 +78,7 @@ class Design:
     notes: tuple[str, ...] = field(repr=False)
     model: str
     sweep: Sweep = field(repr=False)
-    chart: tuple[str, Range, Sweep] | None = field(repr=False)
-    """A second input, its span, and the sweep with a row for each of its values."""
+    chart: Chart | None = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `design --json` prints."""
@@ -122,10 +139,12 @@ def solve(
         classes=_classes(assess, span, cautious) if name == "compressive_strength" else None,
         inputs=_fixed_inputs(found),
         warnings=(*ignored(name, given, "it is being solved for"), *_warnings(found, name, sweep, cautious)),
-        notes=((LESS_COVER,) if name == "cover" else ()) + notes(found.members, but=K_BETA_UNSETTLED),
+        notes=((ADVICE[name],) if name in ADVICE else ()) + notes(found.members, but=K_BETA_UNSETTLED),
         model=surrogate.identity,
         sweep=sweep,
-        chart=_chart(assess, (name, span), (against, span_of(against, known)), cautious) if against else None,
+        chart=_chart(assess, (name, span), (against, chart_span(against, known)), cautious)
+        if against
+        else None,
     )
 
 
@@ -165,12 +184,16 @@ def _sweep(found: Assessment, name: str, cautious: bool, shape: int | tuple[int,
 
 def _chart(
     assess: Callable[..., Assessment], across: tuple[str, Range], up: tuple[str, Range], cautious: bool
-) -> tuple[str, Range, Sweep]:
+) -> Chart:
     if up[0] in synonyms(across[0]):
         raise InputError(f"{up[0]} is the quantity being solved for. Chart it against another input.")
     shares = np.meshgrid(*[np.linspace(0, 1, CHART_SAMPLES)] * 2)
     columns = {name: span.from_unit(s.ravel()) for (name, span), s in zip((across, up), shares, strict=True)}
-    return *up, _sweep(assess(**columns), across[0], cautious, (CHART_SAMPLES, CHART_SAMPLES))
+    found = assess(**columns)
+    sweep = _sweep(found, across[0], cautious, (CHART_SAMPLES, CHART_SAMPLES))
+    kinds = (kind for kind in (*input_cautions(found), sideways_caution(found)) if kind.rows.any())
+    warnings = [f"Over {np.ceil(100 * kind.rows.mean()):.0f} % of the chart: {kind.label}." for kind in kinds]
+    return Chart(*up, sweep, _fixed_inputs(found), (*warnings, *found.model.warnings))
 
 
 def _classes(assess: Callable[..., Assessment], span: Range, cautious: bool) -> tuple[str, ...]:
@@ -191,15 +214,15 @@ def _warnings(found: Assessment, name: str, sweep: Sweep, cautious: bool) -> Ite
         low, high = sweep.values[rows][[0, -1]]
         return f"For {name} between {low:.3g} and {high:.3g} {NUMBERS[name].unit}".rstrip()
 
-    for caution in input_cautions(found.members, found.model):
+    for caution in input_cautions(found):
         if caution.rows.any():
             sentence = caution.explain(int(caution.rows.argmax()))
             yield sentence if caution.rows.all() else f"{where(caution.rows)}, in part or whole: {sentence}"
     undecided = _undecided(found, cautious)
     if undecided.any():
         yield (
-            f"{where(undecided)}, the simulated {found.model.max_penetration_um:g} µm can end before both the "
-            "age and the limit. Such values cannot be judged, and are not counted as passing."
+            f"{where(undecided)}, the simulated {found.model.max_penetration_um:g} µm can end before both "
+            "the age and the limit. Such values cannot be judged, and are not counted as passing."
         )
     sideways = sweep.passes & (found.bands.sideways >= SIDEWAYS_CHANCE) & (found.members.penetration > 0)
     if sideways.any():

@@ -95,7 +95,7 @@ def design_headline(design: Design) -> str:
     aim = (
         f"the crack under {design.inputs['limit'].value:g} mm until {duration(design.inputs['years'].value)}"
     )
-    aim += " at the cautious end of the interval" if design.cautious else ""
+    aim += ", at the cautious end of the interval" if design.cautious else ", by the central prediction"
     searched = f"{design.searched.low:g} to {design.searched.high:g} {unit}".rstrip()
     if not design.ranges:
         return f"No {words} from {searched} {'is shown to keep' if design.undecided else 'keeps'} {aim}."

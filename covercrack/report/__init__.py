@@ -17,7 +17,7 @@ _PLOTS = {
     "CurrentLimit": ("charts", "plot_current_limit"),
     "Corrections": ("specimens", "plot_corrections"),
 }
-"""The module and function that draw each kind of result. They are imported when needed: matplotlib is slow."""
+"""The module and function that draw each kind of result. Imported late: matplotlib is slow."""
 
 
 def plot(result: object, path: PathLike | None = None) -> "Figure":

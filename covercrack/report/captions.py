@@ -31,9 +31,9 @@ def legend_below(axes: Axes) -> None:
 def caption(figure: Figure, inputs: Mapping[str, UsedInput], warnings: Sequence[str]) -> None:
     """Small print under a figure, which grows to make room for it."""
     values = ", ".join(
-        f"{name.replace('_', ' ')} {used.value:.3g} {used.unit}".rstrip() + "*" * (used.origin == "default")
+        f"{name.replace('_', ' ')} {used.value:.4g} {used.unit}".rstrip() + "*" * (used.origin == "default")
         for name, used in inputs.items()
-        if name in PARAMETERS
+        if name in PARAMETERS or (name == "initiation_years" and used.value)
     )
     paragraphs = [f"Inputs (* default): {values}. {SCOPE}" if values else SCOPE]
     paragraphs += [f"Warning: {warning}" for warning in warnings[:MOST_WARNINGS]]

@@ -9,8 +9,10 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from covercrack.design.acceleration import FITTED, CurrentLimit
 from covercrack.design.assessment import WINDOWS
+from covercrack.design.axes import STRENGTHS
+from covercrack.design.classes import concrete_properties
 from covercrack.design.estimate import keys
-from covercrack.design.search import Design, Sweep
+from covercrack.design.search import ADVICE, Design, Sweep
 from covercrack.design.summary import current_headline, design_headline
 from covercrack.design.terms import NUMBERS
 from covercrack.report import style
@@ -23,26 +25,22 @@ SIZE = (7.6, 5.4)
 
 def plot_design(design: Design) -> Figure:
     """The age at the limit along the solved input, or as contours over it and a second input."""
-    figure, inputs = new_figure(size=SIZE), dict(design.inputs)
+    figure, chart = new_figure(size=SIZE), design.chart
     axes, years = figure.axes[0], design.inputs["years"].value
     age = f"Age at {design.inputs['limit'].value:g} mm (years)"
-    if design.chart is None:
+    if chart is None:
         _draw_sweep(axes, design, years)
         title, up = design_headline(design), age
     else:
-        name, span, sweep = design.chart
-        _draw_contours(axes, span, sweep, years, design.cautious)
-        _scale(axes, "y", span)
-        title, up = (
-            f"{age}, {'at the early end of its interval' if design.cautious else 'central'}",
-            _name(name),
-        )
-        inputs.pop(name, None)
+        _draw_contours(axes, chart.span, chart.sweep, years, design.cautious)
+        _scale(axes, "y", chart.span)
+        title, up = age + ", at the early end of its interval" * design.cautious, _name(chart.against)
     _scale(axes, "x", design.searched)
     label(axes, title=textwrap.fill(title, 72), x=_name(design.solve_for), y=up)
     legend_below(axes)
-    advice = design.notes[:1] if design.solve_for == "cover" else ()
-    caption(figure, inputs, (*advice, *design.warnings))
+    drawn = chart or design
+    advice = [ADVICE[name] for name in (design.solve_for, chart.against if chart else "") if name in ADVICE]
+    caption(figure, drawn.inputs, [*advice, *drawn.warnings])
     return figure
 
 
@@ -62,7 +60,12 @@ def plot_current_limit(limit: CurrentLimit) -> Figure:
         _scale(axes, "y", Range(FITTED.low, 1.3 * np.nanmax(upper), log=True))
         title = f"Highest current that keeps the slope within {100 * limit.tolerance:g} %"
         label(axes, title=title, x=_name(name), y=_name("current_density"))
-        inputs.pop(name, None)
+        follow = concrete_properties(30) if name in STRENGTHS else ()
+        inputs = {
+            other: used
+            for other, used in inputs.items()
+            if other != name and (other not in follow or used.origin == "given")
+        }
     legend_below(axes)
     caption(figure, inputs, limit.warnings)
     return figure
@@ -108,6 +111,9 @@ def _draw_contours(axes: Axes, span: Range, sweep: Sweep, years: float, cautious
     if sweep.passes.any() and not sweep.passes.all():
         axes.contour(across, up, margin, [0], colors=RUST, linewidths=2)
     nowhere = "" if sweep.passes.any() else ": nowhere"
+    if known.size < ages.size:
+        axes.contourf(across, up, np.isnan(ages), [0.5, 2], colors="none", hatches=["//"])
+        axes.fill([], [], fill=False, hatch="//", lw=0, label="Limit not reached within the simulated curve")
     axes.fill([], [], color=GREEN, alpha=0.2, lw=0, label=f"Passes at {years:g} years{nowhere}")
     axes.grid(False)
 

@@ -32,13 +32,13 @@ def plot_corrections(test: Corrections) -> Figure:
     figure.legend(entries.values(), entries, loc="outside upper center", ncols=3, frameon=False, fontsize=9)
     left_out = [f"Only the first {len(shown)} of {len(test)} specimens are drawn."] * (len(test) > len(shown))
     own = [f"{s.specimen}: {warning}" for s in shown if s.natural_curve for warning in s.warnings]
-    caption(figure, {}, [*left_out, *test.warnings, *own])
+    caption(figure, test.inputs, [*left_out, *test.warnings, *own])
     return figure
 
 
 def _draw_specimen(axes: Axes, specimen: Correction) -> None:
     x, width, fitted = specimen.penetration_um, specimen.crack_width_mm, specimen.fitted
-    marks = {"ls": "", "marker": "o", "ms": 4.5, "clip_on": False}
+    marks = {"ls": "", "marker": "o", "ms": 4.5, "clip_on": False, "in_layout": False}
     axes.plot(x[~fitted], width[~fitted], color=GREY, mfc="white", label="Other readings", **marks)
     axes.plot(x[fitted], width[fitted], color=INK, label="Fitted readings", **marks)
     detail = specimen.status

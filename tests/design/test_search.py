@@ -112,6 +112,7 @@ def test_a_slope_that_rises_with_the_current_is_limited_too(straight):
 def test_no_current_past_the_fit_is_advised_and_deep_cover_warns(model):
     limit = highest_test_current(0.6, model=model, cover=40)
     assert limit.current_density == 500
+    assert limit.currents["published"].words(str)[0] == "more than 500.0"
     assert "fit ends" in limit.warnings[0]
     assert "docs/paper.md" in limit.warnings[1]
 

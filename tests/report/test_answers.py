@@ -47,6 +47,15 @@ def test_a_chart_over_two_inputs_that_passes_everywhere_or_nowhere(years, legend
     assert (axes.get_ylabel(), axes.get_legend_handles_labels()[1]) == ("Bar diameter (mm)", [legend])
 
 
+def test_a_chart_names_only_the_inputs_that_it_holds_fixed():
+    text = small_print(cc.plot(cc.design.solve("concrete", against="corrosion_rate", years=20)))
+    assert [name in text for name in ("cover 30 mm", "tensile strength", "current density")] == [
+        True,
+        False,
+        False,
+    ]
+
+
 def test_the_test_currents_chart_crosses_the_tolerance_at_the_answer():
     limit = cc.design.highest_test_current(cover=20, against="cover")
     covers, currents = line(cc.plot(limit).axes[0], "Highest current").get_data()
@@ -61,7 +70,7 @@ def test_each_specimen_has_a_panel_and_its_name_stays_text(tmp_path):
     readings = pd.read_csv(Path(__file__).parents[2] / "examples/accelerated_test.csv", comment="#")
     test = cc.design.correct(readings.replace("A1", r"$\nosuch$"))
     figure = cc.plot(test, tmp_path / "test.png")
-    assert len(figure.axes) == 5
+    assert [axes.get_position().width > 0.2 for axes in figure.axes] == [True] * 5
     np.testing.assert_allclose(
         line(figure.axes[0], "Natural").get_ydata(), test[0].to_frame()["crack_width_mm"]
     )
