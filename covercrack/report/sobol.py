@@ -65,7 +65,7 @@ def _bars(axes: Axes, found: Indices, factors: list[str]) -> None:
         at, hide = places + shift * _BAR / 2, "_" * (order == "first")
         axes.barh(at, index, _BAR, color=colour, label=name)
         ends = index - surrogate, index + surrogate
-        axes.hlines(at, *ends, color=style.AMBER, linewidth=3.5, label=f"{hide}surrogate's error (95 %)")
+        axes.hlines(at, *ends, color=style.AMBER, linewidth=2.6, label=f"{hide}surrogate's error (95 %)")
         ends = index - sampling, index + sampling
         axes.hlines(at, *ends, color=style.INK, linewidth=1, label=f"{hide}sampling error (95 %)")
 
@@ -89,7 +89,7 @@ def _along(axes: Axes, along: AlongCurve, factors: list[str]) -> None:
         )
     axes.set(xscale="log", xlim=along.penetration_um[[0, -1]], ylim=(0, None))
     style.plain_log_ticks(axes.xaxis)
-    style.label(axes, title="width, early to late", x="penetration (µm)", y="total index")
+    style.label(axes, title="width, early to late", x="penetration (µm)", y="total index ± sampling error")
     axes.legend(ncols=4, frameon=False, fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.24))
 
 

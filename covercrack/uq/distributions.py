@@ -18,6 +18,9 @@ from covercrack.space import Range
 TAIL = 1e-10
 """Samples stay this far inside the unit interval, so that an unbounded input is never infinite."""
 
+UNFELT_CUT = 1e-6
+"""A bound that cuts off less than this share is left out of a description."""
+
 _KEYS = {
     "uniform": ("low", "high"),
     "loguniform": ("low", "high"),
@@ -63,19 +66,23 @@ class Normal:
 
     def quantile(self, share: ArrayLike) -> Array:
         """The value that `share` of the population lies below."""
-        value = self._gaussian().ppf(np.clip(share, TAIL, 1 - TAIL))
+        value = stats.truncnorm.ppf(np.clip(share, TAIL, 1 - TAIL), *self._gaussian())
         return np.clip(np.exp(value) if self.log else value, self.low, self.high)
 
     def share_below(self, value: float) -> float:
         """The inverse of `quantile`."""
-        return float(self._gaussian().cdf(self._on_scale(value)))
+        return float(stats.truncnorm.cdf(self._on_scale(value), *self._gaussian()))
 
     def describe(self, unit: str) -> str:
         """In words."""
         words = f"{'log' * self.log}normal, mean {self.mean:.4g} {unit}".rstrip()
         words += f", CoV {self.sd / self.mean:.2g}" if self.log else f", sd {self.sd:.3g}"
-        bounds = (("at least", self.low), ("at most", self.high))
-        return words + "".join(f", {word} {bound:g}" for word, bound in bounds if math.isfinite(bound))
+        whole = replace(self, low=-math.inf, high=math.inf)
+        bounds = (
+            ("at least", self.low, whole.share_below(self.low)),
+            ("at most", self.high, 1 - whole.share_below(self.high)),
+        )
+        return words + "".join(f", {word} {bound:g}" for word, bound, cut in bounds if cut > UNFELT_CUT)
 
     def to_dict(self) -> dict[str, Any]:
         """As a study file gives it."""
@@ -88,14 +95,14 @@ class Normal:
             return value
         return math.log(value) if value > 0 else -math.inf
 
-    def _gaussian(self) -> Any:
-        """The value, or its logarithm: σ² = ln(1 + CoV²) and μ = ln(mean) − σ²/2."""
+    def _gaussian(self) -> tuple[float, float, float, float]:
+        """SciPy's parameters for the value, or its logarithm: σ² = ln(1 + CoV²) and μ = ln(mean) − σ²/2."""
         centre, spread = self.mean, self.sd
         if self.log:
             spread = math.sqrt(math.log1p((self.sd / self.mean) ** 2))
             centre = math.log(self.mean) - spread**2 / 2
         first, last = ((self._on_scale(bound) - centre) / spread for bound in (self.low, self.high))
-        return stats.truncnorm(first, last, centre, spread)
+        return first, last, centre, spread
 
 
 Distribution = Uniform | Normal

@@ -17,7 +17,7 @@ from covercrack.uq.population import Population, population_of
 from covercrack.uq.risk import PERCENTILES, ReliabilityResult
 from covercrack.uq.study import Study, as_study
 
-SAMPLES, MIN_SAMPLES, MAX_SAMPLES = 40_000, 100, 10_000_000
+SAMPLES, MIN_SAMPLES, MAX_SAMPLES = 20_000, 100, 10_000_000
 CHUNK = 10_000
 BAND_SAMPLES = 40_000
 """The percentiles of width come from the first this many samples, which settle them."""

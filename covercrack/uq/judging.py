@@ -1,6 +1,6 @@
 """When Sobol indices would mislead: they are then withheld, or come with a warning."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from covercrack.uq.caveats import percent
 from covercrack.uq.indices import Design, Tally
@@ -12,6 +12,8 @@ MOST_LEFT_OUT = 0.2
 ONE_SAMPLE_SHARE = 0.1
 """Of the variance. Past this, an output's tail is too heavy for its sample."""
 WIDE_MARGIN = 0.15
+LEADERS = 3
+"""The surrogate's error ties many lesser inputs. Only ties among this many places get a warning."""
 
 
 def reason_to_withhold(output: Output, tally: Tally, design: Design, capped: float) -> str | None:
@@ -33,23 +35,35 @@ def index_warnings(
         if found.withheld:
             yield f"{name} has no indices: {found.withheld}."
         elif name in OUTPUTS:
-            yield from _sample_warnings(name, found, tallies[name], design, end)
+            yield from _sample_warnings(name, tallies[name], design)
+    yield from _capping_warnings(outputs, end)
     more = f"Raise samples above {design.samples:,}."
     if wide := [name for name, found in outputs.items() if max(found.total_margin.values()) > WIDE_MARGIN]:
         yield f"Too few samples for {', '.join(wide)}: a total index is unsure by over {WIDE_MARGIN}. {more}"
-    if pairs := _pairs(outputs, "tied_by_sampling"):
+    if pairs := _pairs({name: found.tied_by_sampling for name, found in outputs.items()}):
         yield f"Too few samples to rank {pairs}. {more}"
-    if pairs := _pairs(outputs, "tied_by_surrogate"):
+    leading = {
+        name: [pair for pair in found.tied_by_surrogate if pair[1] in found.ranking[:LEADERS]]
+        for name, found in outputs.items()
+    }
+    if pairs := _pairs(leading):
         yield f"The surrogate's own error is too large to rank {pairs}."
 
 
-def _sample_warnings(name: str, found: Indices, tally: Tally, design: Design, end: float) -> Iterator[str]:
-    if found.capped_share:
-        cause = "is not reached within" if not name.startswith("width") else "lies past"
+def _capping_warnings(outputs: Mapping[str, Indices], end: float) -> Iterator[str]:
+    shares: dict[str, list[str]] = {}
+    for name, found in outputs.items():
+        if found.capped_share and not found.withheld:
+            shares.setdefault(percent(found.capped_share), []).append(name)
+    if shares:
+        cases = "; ".join(f"{' and '.join(names)} in {share}" for share, names in shares.items())
         yield (
-            f"In {percent(found.capped_share)} of the samples, {name} {cause} the simulated {end:g} µm. They "
-            "count with the value there, so the indices are those of the capped quantity."
+            f"Not reached within the simulated {end:g} µm: {cases} of the samples. Those count with the "
+            "value there, so the indices are those of the capped quantity."
         )
+
+
+def _sample_warnings(name: str, tally: Tally, design: Design) -> Iterator[str]:
     if left_out := _left_out(tally, design):
         cause = OUTPUTS[name].absent
         yield f"{percent(left_out)} of the base samples give no {name}, and were left out: {cause}."
@@ -65,10 +79,10 @@ def _left_out(tally: Tally, design: Design) -> float:
     return 1 - tally.values / (2 * design.samples)
 
 
-def _pairs(outputs: Mapping[str, Indices], kind: str) -> str:
+def _pairs(ties: Mapping[str, Sequence[tuple[str, str]]]) -> str:
     """Each pair of factors once, with the outputs in which it is tied."""
     where: dict[tuple[str, ...], list[str]] = {}
-    for name, found in outputs.items():
-        for pair in getattr(found, kind):
+    for name, pairs in ties.items():
+        for pair in pairs:
             where.setdefault(tuple(sorted(pair)), []).append(name)
     return "; ".join(f"{one} against {other} ({', '.join(names)})" for (one, other), names in where.items())

@@ -40,8 +40,15 @@ class Cases:
     def _exponents(self) -> tuple[ArrayLike, ArrayLike]:
         if (self._current <= curve.NATURAL_CURRENT).all():
             return 0.0, 0.0
-        exponents = self.model.exponents(model_inputs(self.columns))
-        return exponents.published, exponents.service
+        # Six curves a case are most of a study's cost, and cases that differ only in current share them.
+        shaping = [
+            self.columns[name] for name in ("cover", *self.model.space.names) if name != "current_density"
+        ]
+        _, rows, back = np.unique(np.column_stack(shaping), return_index=True, return_inverse=True, axis=0)
+        found = self.model.exponents(
+            {name: column[rows] for name, column in model_inputs(self.columns).items()}
+        )
+        return found.published[back.ravel()], found.service[back.ravel()]
 
     @property
     def _current(self) -> Array:
@@ -96,7 +103,7 @@ class Output:
     """Why a sample may have no value."""
 
 
-_NO_K_BETA = "the model must span 1 to 500 µA/cm², and the curve must reach the window's end"
+_NO_K_BETA = "it takes a slope at each current from 1 to 500 µA/cm², and a model that spans them"
 OUTPUTS = {
     "k_beta": Output("k_beta", "", lambda cases: cases.k_beta(0), _NO_K_BETA),
     "k_beta_service": Output("k_beta_service", "", lambda cases: cases.k_beta(1), _NO_K_BETA),

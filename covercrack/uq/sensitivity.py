@@ -21,7 +21,7 @@ from covercrack.uq.ranking import COLUMNS, AlongCurve, Indices, SobolResult
 from covercrack.uq.splitting import Split, weighted
 from covercrack.uq.study import Study, as_study
 
-SAMPLES, MIN_SAMPLES, MAX_SAMPLES = 2048, 16, 2**21
+SAMPLES, MIN_SAMPLES, MAX_SAMPLES = 1024, 16, 2**21
 REALISATIONS = 8
 CHUNK = 8192
 FEW_CRACKED = 0.05

@@ -46,7 +46,7 @@ class Split:
         return {key: _upper(square, factors) for key, square in squares.items()}
 
     def order(self, factors: Sequence[str]) -> dict[str, Any]:
-        """The ranking by total index, and its neighbours whose difference lies within its own error."""
+        """The ranking by total index, and neighbours too close to order, under the larger of the errors."""
         shares, shifts = self.main.shares(), self._shifts("total")
         places = np.argsort(-shares.total, kind="stable").tolist()
         sampling, surrogate = [], []
@@ -54,10 +54,10 @@ class Split:
             gap = shares.total[a] - shares.total[b]
             if shares.total[a] < NEGLIGIBLE:
                 break
-            if gap <= _spread(shifts[:, a] - shifts[:, b]):
-                surrogate.append((factors[a], factors[b]))
-            elif gap <= margin(shares.total_resamples[:, a] - shares.total_resamples[:, b]):
-                sampling.append((factors[a], factors[b]))
+            by_sampling = margin(shares.total_resamples[:, a] - shares.total_resamples[:, b])
+            by_surrogate = _spread(shifts[:, a] - shifts[:, b])
+            if gap <= np.hypot(by_sampling, np.nan_to_num(by_surrogate)):
+                (surrogate if by_surrogate > by_sampling else sampling).append((factors[a], factors[b]))
         ranking = tuple(factors[place] for place in places)
         return {
             "ranking": ranking,
@@ -83,7 +83,8 @@ def weighted(splits: Sequence[Split], weights: Array) -> Split:
 
 def _spread(shifts: Array) -> Array:
     """Half the 95 % interval about the central surrogate, from a few draws along the first axis."""
-    return stats.t.ppf(0.975, len(shifts)) * np.sqrt(np.mean(shifts**2, axis=0))
+    spread = stats.t.ppf(0.975, len(shifts)) * np.sqrt(np.mean(shifts**2, axis=0))
+    return np.minimum(spread, 1.0)  # a share can be no more unsure than that
 
 
 def _upper(square: Array, factors: Sequence[str]) -> Mapping[str, Mapping[str, float]]:

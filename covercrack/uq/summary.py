@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from covercrack.design.estimate import duration, figure
+from covercrack.design.estimate import Estimate, duration, figure
 from covercrack.uq.ranking import Indices, SobolResult
 from covercrack.uq.risk import ReliabilityResult
 from covercrack.uq.splitting import NEGLIGIBLE
@@ -54,11 +54,16 @@ def index_heading(found: Indices) -> str:
 
 
 def index_rows(found: Indices) -> Rows:
-    """The factors, by rank."""
-    rows = [["input", "total", "sampling", "surrogate", "first order", "sampling", "surrogate"]]
+    """The factors by rank, and which error keeps one from standing clear of the next."""
+    rows = [
+        ["input", "total", "sampling", "surrogate", "first order", "sampling", "surrogate", "ties with next"]
+    ]
+    ties = {one: "by sampling" for one, _ in found.tied_by_sampling}
+    ties |= {one: "by surrogate" for one, _ in found.tied_by_surrogate}
     for f in found.ranking:
         total = _cells(found.total[f], found.total_margin[f], found.total_surrogate[f])
-        rows.append([f, *total, *_cells(found.first[f], found.first_margin[f], found.first_surrogate[f])])
+        first = _cells(found.first[f], found.first_margin[f], found.first_surrogate[f])
+        rows.append([f, *total, *first, ties.get(f, "")])
     return rows
 
 
@@ -123,8 +128,8 @@ def age_at_target(result: ReliabilityResult) -> tuple[str, str]:
     if upper is None:
         interval = f"more than {duration(lower)}"
     else:
-        interval = f"{duration(lower)} to {duration(upper)}" if lower else f"less than {duration(upper)}"
-    return (interval, "") if age is None else (duration(age), interval)
+        interval = Estimate(age, lower, upper).words(duration)[1] if lower else f"less than {duration(upper)}"
+    return (interval or duration(lower), "") if age is None else (duration(age), interval)
 
 
 def chance_cells(result: ReliabilityResult, k: int) -> list[str]:

@@ -16,7 +16,13 @@ def said(result, words):
 
 def test_a_product_of_two_inputs_has_its_closed_form(formula):
     """Width ∝ cover × current. With r = CoV² of each, the variance splits as r₁ : r₂ : r₁r₂."""
-    study = {"cover": [15, 60], "current_density": [0.1, 1], "years": 5, "second_order": True}
+    study = {
+        "cover": [15, 60],
+        "current_density": [0.1, 1],
+        "years": 5,
+        "second_order": True,
+        "samples": 2048,
+    }
     found = sobol(study, model=formula(), outputs=["width_at_age_mm"]).outputs["width_at_age_mm"]
     r_cover, r_current = (45 / 37.5) ** 2 / 12, (0.9 / 0.55) ** 2 / 12
     cover, current, both = np.array([r_cover, r_current, r_cover * r_current]) / (
@@ -85,7 +91,7 @@ def test_a_limit_that_some_samples_miss_is_capped_and_that_most_miss_is_withheld
     )
     assert some.outputs["years_to_limit"].capped_share == pytest.approx(7 / 30, abs=0.01)
     assert some.outputs["years_to_limit"].total["cover"] == pytest.approx(1, abs=0.02)
-    assert said(some, "In 23 % of the samples, years_to_limit is not reached within the simulated 100 µm")
+    assert said(some, "Not reached within the simulated 100 µm: years_to_limit in 23 % of the samples")
     assert np.isnan(most.outputs["years_to_limit"].mean)
     assert said(most, "no indices: it lies past the end of the simulated curve in 83 %")
 
