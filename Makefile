@@ -1,7 +1,7 @@
 BIN := .venv/bin
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: demo test lint setup reference model
+.PHONY: demo test lint setup package reference model
 
 demo: setup  ## simulate, campaign, train, predict and sobol, into output/demo
 	$(BIN)/python examples/demo.py output/demo
@@ -15,6 +15,9 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+package: setup  ## install the wheel and a git URL into new environments, and use them
+	@sh scripts/check_package.sh
 
 setup: .venv/.ready
 	@sh scripts/system_packages.sh solver

@@ -1,7 +1,7 @@
 """A model's answers for many cases, as a pandas frame."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -43,10 +43,16 @@ def read_off(model: "Model", columns: Mapping[str, Array], limit: float) -> dict
     bands, current = model.bands(columns), columns["current_density"]
     curves = (bands.central, bands.upper, bands.lower)
     slope = curve.slope(bands.central.penetration_um, bands.central.crack_width_mm, columns["cover"])
-    estimates = {
-        "onset_penetration{}_um": [each.penetration_at(ONSET_WIDTH_MM) for each in curves],
-        "slope{}": [slope, bands.slope_lower, bands.slope_upper],
-        "years_to_limit{}": [curve.years_to(each.penetration_at(limit), current) for each in curves],
+
+    def reaching(width: float) -> Array:
+        """If even the upper band stays narrower, the curve's end is the earliest that it can be."""
+        central, early, late = (each.penetration_at(width) for each in curves)
+        return np.where(current > 0, [central, np.fmin(early, model.max_penetration_um), late], np.nan)
+
+    estimates: dict[str, Any] = {
+        "onset_penetration{}_um": reaching(ONSET_WIDTH_MM),
+        "slope{}": np.where(current > 0, [slope, bands.slope_lower, bands.slope_upper], np.nan),
+        "years_to_limit{}": curve.years_to(reaching(limit), current),
         **_factors(model, columns),
     }
     parts = ("", "_lower", "_upper")

@@ -82,9 +82,14 @@ def _exponent_share(emulator: Emulator, used: Selection) -> float:
     return calibration.exponent_share(emulator, domain.sweep_features(used.space, used.inputs)[:200])
 
 
+def data_digest(used: Selection) -> str:
+    """A checksum of the inputs that vary and of the curves."""
+    data = np.column_stack([*(used.inputs[name] for name in used.space.names), used.crack_width_mm])
+    return hashlib.sha256(data.astype("<f8").tobytes()).hexdigest()
+
+
 def _record(runs: Runs, used: Selection, seed: int, emulator: Emulator, missed: dict[str, Array]) -> Any:
-    data = np.column_stack([*used.inputs.values(), used.crack_width_mm]).astype("<f8")
-    digest = hashlib.sha256(data.tobytes()).hexdigest()
+    digest = data_digest(used)
     cross_validated = {name: scores.summarise(errors) for name, errors in missed.items()}
     warnings = list(used.warnings)
     if (typical := cross_validated["curve"]["median"]) > POOR_ERROR:
@@ -93,7 +98,7 @@ def _record(runs: Runs, used: Selection, seed: int, emulator: Emulator, missed: 
     return plain(
         {
             "fingerprint": hashlib.sha256(f"{digest} {seed} {__version__}".encode()).hexdigest()[:8],
-            "runs": len(data),
+            "runs": len(used.groups),
             "sources": [Path(source).name for source in runs.sources],
             "data_sha256": digest,
             "physics": runs.physics,

@@ -1,0 +1,114 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+import covercrack as cc
+from covercrack.models.encoding import Encoding
+from covercrack.space import REFERENCE_SPACE
+
+QUICK = settings(derandomize=True, max_examples=60, deadline=None)
+GRID = np.linspace(0, 100, 101)
+
+
+def assert_shape(curves):
+    x, w = curves.penetration_um, curves.crack_width_mm
+    assert np.isfinite([x, w]).all()
+    assert (x[:, 0] == 0).all() and (x[:, -1] == 100).all() and (w[:, 0] == 0).all()
+    assert (np.diff(x) >= 0).all() and (np.diff(w) >= 0).all()
+
+
+@QUICK
+@given(arrays(float, (8, 7), elements=st.floats(0, 1)))
+def test_curves_are_zero_until_onset_then_rise_inside_their_band(points):
+    inputs = REFERENCE_SPACE.from_unit(points)
+    bands = cc.load_model().bands(inputs)
+    for curves in (
+        bands.central,
+        bands.lower,
+        bands.upper,
+        cc.load_model().draw(inputs, np.random.default_rng(0)),
+    ):
+        assert_shape(curves)
+    onset = np.nan_to_num(bands.central.penetration_at(0.001), nan=100)
+    assert not bands.central.width_at(0.999 * onset).any()
+    lower, central, upper = (c.width_at(GRID[:, None]) for c in (bands.lower, bands.central, bands.upper))
+    assert (lower <= central + 1e-12).all() and (central <= upper + 1e-12).all()
+
+
+@QUICK
+@given(arrays(float, (3, 1 + Encoding.points), elements=st.floats(-1e3, 1e3)))
+def test_any_vector_decodes_to_a_rising_curve(vectors):
+    assert_shape(Encoding(100.0).decode(vectors))
+
+
+def test_encoding_keeps_a_curve():
+    x = np.linspace(0, 100, 2001)
+    width = 0.02 * np.maximum(x - 4, 0) ** 0.9
+    decoded = Encoding(100.0).decode(Encoding(100.0).encode(x, width[None]))
+    later = np.arange(5.0, 101)
+    assert decoded.width_at(later[:, None])[:, 0] == pytest.approx(0.02 * (later - 4) ** 0.9, rel=0.005)
+
+
+def test_a_frame_gives_what_single_answers_give():
+    points = np.random.default_rng(0).uniform(size=(450, 7))
+    cases = pd.DataFrame(REFERENCE_SPACE.from_unit(points), index=np.arange(450)[::-1])
+    frame = cc.load_model().predict(cases)
+    for label in (0, 200, 449):
+        answer = cc.predict(**cases.loc[label])
+        for key in frame.columns[7:-2]:
+            expected = getattr(answer, key)
+            assert frame[key][label] == pytest.approx(
+                np.nan if expected is None else expected, nan_ok=True
+            ), key
+
+
+def test_slow_corrosion_only_changes_the_clock():
+    frame = cc.load_model().predict({"current_density": [1, 0.1, 0]})
+    assert list(frame["k_beta"]) == list(frame["k_beta_upper"]) == [1, 1, 1]
+    assert frame["years_to_limit"][1] == pytest.approx(10 * frame["years_to_limit"][0])
+    assert list(frame["warnings"]) == ["", "", "no corrosion"]
+    assert frame.loc[2, ["years_to_limit", "onset_penetration_um", "slope"]].isna().all()
+
+
+def test_inputs_outside_the_training_are_named_and_widen_the_band():
+    model = cc.load_model()
+    frame = model.predict({"cover": [30, 100, 30], "porosity": [0.26, 0.26, 0.1]})
+    assert frame["warnings"][0] == ""
+    assert "cover outside" in frame["warnings"][1] and "porosity outside" in frame["warnings"][2]
+    assert "15 to 60 mm" in model.range_warning("cover", 100)
+    spread = frame["onset_penetration_upper_um"] / frame["onset_penetration_lower_um"]
+    assert spread[1] > spread[0]
+
+
+def test_no_cases_give_an_empty_frame():
+    assert len(cc.load_model().predict(pd.DataFrame({"cover": []}))) == 0
+
+
+@pytest.mark.parametrize(
+    ("cases", "cause"),
+    [
+        ({"cover": [30, -1]}, "Case 2: cover is -1"),
+        ({"cover": [30, np.nan]}, "Case 2: cover must be a finite"),
+        ({"cover": [30, 140]}, "does not fit"),
+        ({"elastic_modulus": 33000}, "If that was in MPa"),
+        ({"covr": 30}, "Did you mean 'cover'"),
+        ({"cover": ["thick"]}, "numbers only"),
+        ({"cover": [20, 30], "bar_diameter": [8, 10, 12]}, "different lengths"),
+        ([30, 40], "pandas frame"),
+    ],
+)
+def test_bad_cases_are_refused(cases, cause):
+    with pytest.raises(cc.InputError, match=cause):
+        cc.load_model().predict(cases)
+
+
+def test_an_answer_needs_numpy_alone():
+    heavy = "{'torch', 'scipy', 'pandas', 'sklearn', 'matplotlib', 'zarr'}"
+    code = f"import sys, covercrack as cc; cc.predict(current_density=9); print({heavy} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -1,0 +1,82 @@
+"""The manual's commands and code run, its links lead somewhere, and its reference is complete."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import covercrack
+from covercrack.case import PARAMETERS
+from covercrack.cli.main import COMMANDS, main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+"""Blocks marked `sh` need a cluster, a server or hours, and are not run."""
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name)
+def test_the_blocks_of_a_page_run_in_order(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shell = "import subprocess; subprocess.run(['bash', '-euo', 'pipefail', '-c', {!r}], check=True)"
+    steps = [
+        code if kind == "python" else shell.format(code) for kind, code in BLOCK.findall(page.read_text())
+    ]
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    finished = subprocess.run(
+        [sys.executable, "-c", "\n".join(steps)],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert finished.returncode == 0, finished.stderr[-3000:]
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)$", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_reference_has_the_table_of_inputs():
+    reference = (ROOT / "docs" / "reference.md").read_text()
+    for p in PARAMETERS.values():
+        assert (
+            f"| `{p.name}` | {p.unit} | {p.default:g} | {p.low:g} to {p.high:g} | {p.meaning} |" in reference
+        )
+
+
+@pytest.mark.parametrize("package", ["", *(f".{name}" for name in covercrack._SUBPACKAGES), ".web"])
+def test_the_reference_has_every_public_name(package):
+    reference = (ROOT / "docs" / "reference.md").read_text()
+    module = import_module(f"covercrack{package}")
+    for name in module.__all__:
+        assert hasattr(module, name)
+        assert re.search(rf"`{name}[`(]", reference), name
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help_with_an_example(command, capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main([command, "--help"])
+    assert stopped.value.code == 0
+    assert f"covercrack {command}" in capsys.readouterr().out.partition("example:")[2]
+    assert f"`{command}" in (ROOT / "docs" / "reference.md").read_text()
