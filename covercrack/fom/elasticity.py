@@ -87,7 +87,7 @@ class Equilibrium:
         concrete, gap = data[self._slots], self.gap(displacement)
         pressure, stiffness = layer.load(gap, at_bar)
         for iteration in range(FULL_STEPS + SEARCHED_STEPS):
-            residual = self._residual(displacement, pressure)
+            residual = self._residual(layer, displacement, pressure)
             data[self._slots] += self._springs(stiffness)
             step = self.body.solver.solve(residual, LINEAR_REDUCTION)
             data[self._slots] = concrete
@@ -104,9 +104,9 @@ class Equilibrium:
             displacement = displacement + step
         raise ComputationError(f"The layer's pressure did not converge at {1e3 * layer.penetration:.3g} µm.")
 
-    def _residual(self, displacement: Array, pressure: Array) -> Array:
+    def _residual(self, layer: Layer, displacement: Array, pressure: Array) -> Array:
         residual = self.body.residual(displacement)
-        residual[self._dofs] += (pressure * self._lengths)[:, None] * self._normals
+        residual[self._dofs] += layer.forces(pressure, self._normals, self._lengths)
         residual[self._dofs] -= self._anchor * displacement[self._dofs]
         return residual
 
@@ -115,7 +115,7 @@ class Equilibrium:
 
         def descent(share: float) -> float:
             trial = displacement + share * step
-            return float(step @ self._residual(trial, layer.load(self.gap(trial), integrity)[0]))
+            return float(step @ self._residual(layer, trial, layer.load(self.gap(trial), integrity)[0]))
 
         low, high = 0.0, 1.0
         for _ in range(BISECTIONS):

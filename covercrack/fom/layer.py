@@ -43,6 +43,13 @@ class Layer:
         pressure = laws.layer_pressure(self.case, self.penetration, inside) + stiffness * (inside - gap)
         return pressure, stiffness
 
+    def forces(self, pressure: Array, normals: Array, lengths: Array) -> Array:
+        """(nodes, 2), N per mm of bar. Nothing else balances a `cylinder`'s pressure, so the bar does."""
+        forces = (pressure * lengths)[:, None] * normals
+        if self.settings.alpha is not None:
+            forces[:, 1] -= forces[:, 1].sum() * lengths / lengths.sum()
+        return forces
+
     def check(self, gap: Array, lengths: Array) -> None:
         """Report a runaway of the `cylinder` closure, whose load does not ease as the section opens."""
         if (

@@ -65,7 +65,7 @@ class Settings:
         if self.closure == "cylinder" and (self.alpha is None or finite_number("alpha", self.alpha) <= 1):
             raise InputError(
                 "The 'cylinder' closure needs alpha, its outer over inner radius, above 1. "
-                "The paper gives no value; try 1.2 to 1.5."
+                "The paper gives no value; try 1.2. Larger ones run away sooner."
             )
 
     def penetrations(self) -> Array:
