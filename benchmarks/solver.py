@@ -17,6 +17,7 @@ import numpy as np
 
 OURS = ["-m", "covercrack", "simulate", "--json"]
 TEXTBOOK = [str(Path(__file__).with_name("textbook.py"))]
+COLUMNS = "Nodes | Sweeps | CPU s | ÷ baseline | Width, µm | ÷ baseline | Curve gap | MB | ÷ baseline"
 CASE = "--cover 20 --tensile-strength 3.9 --elastic-modulus 36 --fracture-energy 114"
 """The paper's 147-day concrete under 20 mm of cover, at 1 µA/cm²."""
 
@@ -75,9 +76,7 @@ def main() -> None:
     flags = f"{CASE} --max-penetration {end} --resolution"
     baseline = measure(TEXTBOOK, f"{flags} {meshes[0]}")
     ours = {mesh: measure(OURS, f"{flags} {mesh}") for mesh in meshes}
-    print(
-        f"| To {end:g} µm | Nodes | Sweeps | CPU s | ÷ baseline | Width, µm | ÷ baseline | Curve gap | MB | ÷ baseline |"
-    )
+    print(f"| To {end:g} µm | {COLUMNS} |")
     print("|---" + "|--:" * 9 + "|")
     print(row(f"Textbook, `{meshes[0]}`", baseline, baseline, end))
     for mesh, run in ours.items():
