@@ -1,8 +1,8 @@
 """`covercrack predict` on 100,000 members, against pandas doing only the reading and the writing.
 
 The peer reads the same file and writes as many columns of numbers, and computes nothing. `--json` also
-prints every member's curve, which the peer does not. Each run is a fresh process on one thread, measured whole.
-About five CPU-minutes, most of them the peer's Excel.
+prints every member's curve, which the peer does not. Each run is a fresh process on one thread, measured
+whole. About five CPU-minutes, most of them on Excel.
 
     python benchmarks/tables.py [--rows 100000] [--quick]
 """
