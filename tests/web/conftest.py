@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from covercrack.models import load_model
 from covercrack.web.server import address, listen, server
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = 45_000
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 

@@ -90,7 +90,7 @@ def test_the_api_s_page_lists_and_calls_the_routes(page, url):
 
 def unnamed_controls(page):
     roles = "textbox|slider|combobox|checkbox|radio|button|link|progressbar"
-    return re.findall(rf"^\s*- (?:{roles})(?! \").*", page.locator("body").aria_snapshot(), re.MULTILINE)
+    return re.findall(rf"^\s*- (?:{roles})\b(?! \").*", page.locator("body").aria_snapshot(), re.MULTILINE)
 
 
 @pytest.mark.parametrize("width", [320, 900])

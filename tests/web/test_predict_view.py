@@ -17,7 +17,7 @@ def expect_answer(page, **terms):
         headline(answer).removeprefix(f"Verdict: {answer.verdict}. ")
     )
     expect(page.locator("#verdict")).to_have_text(answer.verdict or "")
-    expect(page.locator("#warnings li")).to_have_text(list(answer.warnings))
+    expect(page.locator("#warnings li")).to_have_text([each.replace("`", "") for each in answer.warnings])
 
 
 def field(page, label):
@@ -126,7 +126,7 @@ def test_a_late_answer_does_not_replace_a_newer_one(page, url):
         field(page, "Cover").fill("20")
     field(page, "Cover").fill("55")
     page.wait_for_timeout(300)
-    with page.expect_request_finished(lambda sent: sent.post_data_json["cover"] == "20"):
+    with page.expect_request_finished(lambda sent: sent == held[0].request):
         held[0].continue_()
     page.wait_for_timeout(300)
     expect_answer(page, **CASE, cover=55)

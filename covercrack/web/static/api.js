@@ -19,6 +19,7 @@ export const ask = async (route, request) => (await send(route, "page", request)
 
 /** Save a result as the file `name`, whose suffix is the format. */
 export async function download(route, request, name) {
+  toast(`Saving ${name}…`);
   try {
     const response = await send(route, name.split(".").pop(), request);
     const href = URL.createObjectURL(await response.blob());
