@@ -8,12 +8,14 @@ from typing import Any
 
 import orjson
 
+from covercrack.case import PARAMETERS
 from covercrack.cli import console, questions
 from covercrack.design.assessment import as_model
 from covercrack.design.batch import Batch
 from covercrack.design.estimate import Estimate, duration, figure, in_unit, keys
 from covercrack.design.schedule import read_schedule
 from covercrack.design.terms import encode_all
+from covercrack.models import Model
 from covercrack.tables import Table, write_table
 
 _SHOWN = (
@@ -37,12 +39,21 @@ def answer_table(args: argparse.Namespace) -> None:
         _stream(batch.objects())
     elif results:
         console.print_table(_summary(schedule.table, results), indent=0)
+        _print_defaults(results, model)
         print("\nIn brackets: 95 % intervals. --out FILE writes every result, with the inputs used.")
     else:
         print(f"Wrote {len(schedule.table):,} rows to {args.out}.")
     if not args.json:
         questions.print_basis({}, batch.notes)
     console.warn(batch.warnings)
+
+
+def _print_defaults(results: Mapping[str, Any], model: Model) -> None:
+    used = {name for names in set(results["defaults"]) for name in names.split(", ")}
+    values = [f"{name} {p.show(model.defaults[name])}" for name, p in PARAMETERS.items() if name in used]
+    if values:
+        print()
+        console.print_paragraph(f"Defaults, where a row gives none: {', '.join(values)}.")
 
 
 def _stream(objects: Iterable[Mapping[str, Any]]) -> None:

@@ -155,8 +155,8 @@ def _chart(
     model: Model, given: Mapping[str, float], name: str, window: str, tolerance: float
 ) -> tuple[str, Range, Array]:
     span = span_of(name, {other: span for other, span in spans(model).items() if other not in RATES})
-    columns = {name: span.from_unit(np.linspace(0, 1, SAMPLES)), "current_density": NATURAL_CURRENT}
-    specimens = resolve(varied(given, **columns), model.defaults).checked()
+    columns = {name: span.from_unit(np.linspace(0, 1, SAMPLES))}
+    specimens = resolve(varied(given, current_density=NATURAL_CURRENT, **columns), model.defaults).checked()
     return name, span, highest_currents(*slope_exponents(model, specimens.inputs)[window], tolerance)
 
 

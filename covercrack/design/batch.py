@@ -23,6 +23,11 @@ if TYPE_CHECKING:
 
 CHUNK = 4000
 Rows = NDArray[np.intp]
+_ASKED_BY = {
+    "years": ("verdict", "age_years", "penetration_at_age", "width_at_age"),
+    "initiation_years": ("age_at_limit",),
+}
+"""The results that a table gets only if the question has this term."""
 
 
 class Batch:
@@ -117,8 +122,7 @@ class Batch:
     def _columns(self, found: Assessment) -> dict[str, NDArray[Any]]:
         """The results that the question calls for, and the inputs used."""
         given, members = self.schedule.members.given, found.members
-        unasked = () if "years" in given else ("verdict", "age_years", "penetration_at_age", "width_at_age")
-        unasked += () if "initiation_years" in given else ("age_at_limit",)
+        unasked = tuple(stem for term, stems in _ASKED_BY.items() if term not in given for stem in stems)
         results = {"verdict": found.verdict.astype(object), **found.results}
         usual = {*MAIN_INPUTS, *self.model.space.ranges, *self.model.space.fixed, *given}
         names = [name for name in PARAMETERS if name in usual]

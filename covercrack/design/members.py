@@ -1,7 +1,7 @@
 """From what the user said about some members to the model's inputs, with the origin of each."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 
@@ -196,7 +196,11 @@ def _derive(given: Mapping[str, Array]) -> dict[str, Array]:
 
 def _strengths(given: Mapping[str, Array]) -> dict[str, Array]:
     """f_ck by each way in which it was stated as a number."""
-    ways = (np.asarray, cylinder_strength, lambda mean: mean - MEAN_MARGIN)
+    ways: tuple[Callable[[Array], Array], ...] = (
+        np.asarray,
+        cylinder_strength,
+        lambda mean: mean - MEAN_MARGIN,
+    )
     return {
         name: way(given[name]) for name, way in zip(_STRENGTH_FORMULAS, ways, strict=True) if name in given
     }

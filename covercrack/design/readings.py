@@ -160,7 +160,7 @@ def _check_members(table: Table, members: Members, first_rows: Sequence[int]) ->
     unknown = ~members.stated("current_density") & ~members.stated("corrosion_rate")
     if unknown.any():
         cause = "the test's current is not given. Add a column current_density (µA/cm²), or --current-density"
-        raise table.error(first_rows[unknown.argmax()], None, cause)
+        raise table.error(first_rows[int(unknown.argmax())], None, cause)
 
 
 def _readings(table: Table, penetration: Array, name: str, rows: Rows, column: str) -> Readings:

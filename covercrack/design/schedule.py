@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from covercrack.curve import Array
-from covercrack.design.axes import synonyms
+from covercrack.design.axes import RATES, STRENGTHS, synonyms
 from covercrack.design.cautions import Caution
 from covercrack.design.members import Members, resolve
 from covercrack.design.terms import CLASSES, NUMBERS, TERMS, encode
@@ -17,6 +17,11 @@ from covercrack.models import Model
 from covercrack.tables import INPUT_COLUMNS, Column, Table, read_table
 
 MOST_FAULTS_NAMED = 10
+_GIVES = {
+    **dict.fromkeys(("concrete", *STRENGTHS), "tensile_strength"),
+    **dict.fromkeys(("exposure", *RATES), "current_density"),
+}
+"""The input that falls back to its default when one of these is blank."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +35,14 @@ class Schedule:
 
     def blanks(self) -> Iterator[Caution]:
         """Rows that leave an input's column blank, and so take its default."""
-        for name in self.table.values:
-            if (
-                name in NUMBERS
-                and (rows := self.members.defaulted(name) & ~np.isnan(self.members.values[name])).any()
-            ):
-                default = NUMBERS[name].show(self.members.values[name][rows][0])
-                sentence = f"{name} is blank, so the default of {default} is used."
-                yield Caution.saying(f"{name} is blank", rows, sentence)
+        members = self.members
+        for column in self.table.values:
+            name = _GIVES.get(column, column)
+            rows = members.defaulted(name) & ~np.isnan(members.values[name])
+            if rows.any():
+                default = NUMBERS[name].show(members.values[name][rows][0])
+                sentence = f"{column} is blank, so {name} takes its default of {default}."
+                yield Caution.saying(f"{column} is blank", rows, sentence)
 
 
 def term_columns(skip: Collection[str] = ()) -> list[Column]:

@@ -13,7 +13,7 @@ from covercrack.design.assessment import Assessment, ModelLike, as_model
 from covercrack.design.axes import STRENGTHS, chart_span, ignored, span_of, spans, synonyms, varied
 from covercrack.design.cautions import K_BETA_UNSETTLED, input_cautions, notes, sideways_caution
 from covercrack.design.classes import CONCRETE_CLASSES, concrete_properties
-from covercrack.design.estimate import flatten
+from covercrack.design.estimate import figure, flatten
 from covercrack.design.members import Mask, UsedInput, resolve
 from covercrack.design.terms import NUMBERS, encode_all
 from covercrack.errors import InputError
@@ -212,7 +212,7 @@ def _fixed_inputs(found: Assessment) -> dict[str, UsedInput]:
 def _warnings(found: Assessment, name: str, sweep: Sweep, cautious: bool) -> Iterator[str]:
     def where(rows: Mask) -> str:
         low, high = sweep.values[rows][[0, -1]]
-        return f"For {name} between {low:.3g} and {high:.3g} {NUMBERS[name].unit}".rstrip()
+        return f"For {name} between {figure(low)} and {figure(high)} {NUMBERS[name].unit}".rstrip()
 
     for caution in input_cautions(found):
         if caution.rows.any():

@@ -43,7 +43,8 @@ def headline(answer: Answer) -> str:
 
 def result_rows(answer: Answer) -> list[Row]:
     """A label, the value and the 95 % interval of each result."""
-    limit, rows = f"the limit ({answer.limit_mm:g} mm)", []
+    limit = f"the limit ({answer.limit_mm:g} mm)"
+    rows: list[Row] = []
     if answer.age_years is not None:
         width = answer.estimate("width_at_age_mm").words(in_unit("mm"), "wider than")
         rows.append((f"Width at {duration(answer.age_years)}", *width))

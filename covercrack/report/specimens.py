@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -38,7 +39,7 @@ def plot_corrections(test: Corrections) -> Figure:
 
 def _draw_specimen(axes: Axes, specimen: Correction) -> None:
     x, width, fitted = specimen.penetration_um, specimen.crack_width_mm, specimen.fitted
-    marks = {"ls": "", "marker": "o", "ms": 4.5, "clip_on": False, "in_layout": False}
+    marks: dict[str, Any] = {"ls": "", "marker": "o", "ms": 4.5, "clip_on": False, "in_layout": False}
     axes.plot(x[~fitted], width[~fitted], color=GREY, mfc="white", label="Other readings", **marks)
     axes.plot(x[fitted], width[fitted], color=INK, label="Fitted readings", **marks)
     detail = specimen.status

@@ -51,6 +51,15 @@ def test_keywords_fill_only_what_a_row_leaves_out(model):
     assert answers["used_current_density"].tolist() == pytest.approx([2, 7])
 
 
+def test_a_blank_class_is_not_filled_in_silently(model):
+    members = pd.DataFrame({"concrete": ["C30/37", None, "C30/37"], "exposure": ["XC4", "XC4", None]})
+    assert cc.predict(members, model=model)["warnings"].tolist() == [
+        "",
+        "concrete is blank",
+        "exposure is blank",
+    ]
+
+
 def test_a_misspelt_column_is_never_ignored(model):
     with pytest.raises(cc.InputError, match="Did you mean 'exposure'"):
         cc.predict(pd.DataFrame({"cover": [30], "exposre": ["XC4"]}), model=model)
