@@ -9,6 +9,7 @@ from covercrack.case import MAIN_INPUTS, PARAMETERS
 from covercrack.cli import console, options
 from covercrack.datasets import describe_store
 from covercrack.datasets.reading import is_store, locate
+from covercrack.datasets.record import EXTERNAL
 from covercrack.errors import InputError
 from covercrack.fom import Settings
 from covercrack.space import Space
@@ -56,7 +57,7 @@ def _store_rows(facts: Mapping[str, Any]) -> Rows:
     if facts["seed"] is not None:
         yield "seed", str(facts["seed"])
     for way in facts["methods"]:
-        yield "physics", f"{way['physics']}{_unusual(way['settings'])} ({way['runs']} runs)"
+        yield "physics", f"{_physics(way['physics'])}{_unusual(way['settings'])} ({way['runs']} done)"
     if seconds := facts["cpu_seconds"]:
         yield "processor time", f"{seconds / 3600:.1f} h" if seconds > 3600 else f"{seconds:.0f} s"
     for name, span in facts["inputs"].items():
@@ -66,6 +67,10 @@ def _store_rows(facts: Mapping[str, Any]) -> Rows:
         elif name in MAIN_INPUTS or span["low"] != parameter.default:
             yield name, parameter.show(span["low"])
     yield from _failure_rows(facts["failures"])
+
+
+def _physics(name: str) -> str:
+    return name if name.startswith(EXTERNAL) else f"version {name}"
 
 
 def _unusual(settings: Mapping[str, Any]) -> str:
@@ -89,7 +94,9 @@ def _model_rows(space: Space, facts: Mapping[str, Any]) -> Rows:
         yield name, f"{span.low:g} to {PARAMETERS[name].show(span.high)}{', log scale' * span.log}"
     for name, value in space.fixed.items():
         yield name, PARAMETERS[name].show(value)
-    yield from _nested_rows({key: fact for key, fact in facts.items() if key not in ("space", "warnings")})
+    yield "curves", f"to {facts['max_penetration_um']:g} µm"
+    shown = ("space", "max_penetration_um", "warnings")
+    yield from _nested_rows({key: fact for key, fact in facts.items() if key not in shown})
 
 
 def _nested_rows(facts: Mapping[str, Any], indent: str = "") -> Rows:

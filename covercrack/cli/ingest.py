@@ -35,5 +35,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         console.print_json(asdict(result))
     else:
-        print(f"{args.store}: {result.added} added, {result.repeats} repeats left out; {result.done} in all.")
+        print(
+            f"{args.store}: {result.added} added, {result.repeats} left out as repeats; {result.done} in all."
+        )
     console.warn(result.warnings)

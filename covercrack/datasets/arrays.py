@@ -120,7 +120,9 @@ def _column(name: str, records: Sequence[Record], points: int) -> NDArray[Any]:
         return np.array([unknown if curve is None else curve for curve in values]).reshape(-1, points)
     if name in _JSON:
         values = [json.dumps(value) for value in values]
-    return np.array(values, dtype=object if VARIABLES[name][0] is str else VARIABLES[name][0])
+    if (kind := VARIABLES[name][0]) is str:  # a file's name need not be valid Unicode
+        return np.array([text.encode(errors="replace").decode() for text in values], dtype=object)
+    return np.array(values, dtype=kind)
 
 
 def read_records(group: Any) -> tuple[list[Record | None], bool]:

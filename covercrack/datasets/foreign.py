@@ -1,6 +1,7 @@
 """Runs from outside a store: `simulate --json` output, and tables of curves from another solver."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,17 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from covercrack.case import MAIN_INPUTS, PARAMETERS, finite_number
+from covercrack.case import MAIN_INPUTS, PARAMETERS
 from covercrack.curve import ONSET_WIDTH_MM, Array
 from covercrack.datasets.record import EXTERNAL, Header, Record
 from covercrack.errors import InputError
-from covercrack.fom import Run
+from covercrack.fom import Run, Settings
 from covercrack.tables import CURVE_COLUMNS, INPUT_COLUMNS, Column, Table, penetration_um, read_table
 from covercrack.tables.corrosion import corrosion_column
 
 MAX_WIDTH_OVER_PENETRATION = 200.0
 """Ten times the steepest slope that is measured: past it, a unit is wrong."""
 
+_NOT_SPACE = re.compile(r"\S")
 _COLUMNS = (
     *INPUT_COLUMNS,
     *CURVE_COLUMNS,
@@ -37,16 +39,22 @@ class Source:
 
 
 def from_json(text: str, name: str) -> Source:
-    """One run as `simulate --json` prints it, or a list of them."""
+    """Runs as `simulate --json` prints them: one, a list, or one after another."""
+    decoder, entries, at = json.JSONDecoder(), [], 0
     try:
-        document = json.loads(text)
+        while start := _NOT_SPACE.search(text, at):
+            document, at = decoder.raw_decode(text, start.start())
+            entries += document if isinstance(document, list) else [document]
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}.") from error
-    entries = document if isinstance(document, list) else [document]
-    labels = (
-        [f"{name}, entry {number}" for number in range(1, len(entries) + 1)] if len(entries) > 1 else [name]
+    if not entries:
+        raise InputError(f"{name} is empty.")
+    return Source(
+        [
+            _json_run(entry, f"{name}, entry {number}" if len(entries) > 1 else name)
+            for number, entry in enumerate(entries, 1)
+        ]
     )
-    return Source([_json_run(entry, label) for entry, label in zip(entries, labels, strict=False)])
 
 
 def _json_run(entry: Any, label: str) -> tuple[Record, Array]:
@@ -54,23 +62,32 @@ def _json_run(entry: Any, label: str) -> tuple[Record, Array]:
         raise InputError(f"{label} is a surrogate's prediction, not a run. Use `covercrack simulate --json`.")
     try:
         run = Run.from_dict(entry)
-        x, w = run.curve.penetration_um, run.curve.crack_width_mm
-        if not (x.ndim == 1 and len(x) > 1 and x.shape == w.shape == run.widest_crack_mm.shape):
-            raise InputError("its penetrations and widths must be lists of one length.")
-        if not (np.isfinite([x, w]).all() and x[0] == 0 and (np.diff(x) > 0).all() and (w >= 0).all()):
-            raise InputError("its penetrations must rise from 0, and its widths be numbers, zero or more.")
-        finite_number("cpu_seconds", run.cpu_seconds)
-        if not (
-            run.physics_version
-            and list(map(type, (run.physics_version, run.sweeps, run.nodes))) == [str, int, int]
-        ):
-            raise TypeError("its physics_version or cost has the wrong type")
+        _check_run(run)
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
-    except (KeyError, TypeError, ValueError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{label} is not the output of `covercrack simulate --json`: {cause}.") from error
-    return Record.from_run(run, x, label), x
+    return Record.from_run(run, run.curve.penetration_um, label), run.curve.penetration_um
+
+
+def _check_run(run: Run) -> None:
+    """What reaches the journal stays there, so it must also fit the arrays."""
+    x, w = run.curve.penetration_um, run.curve.crack_width_mm
+    if not (x.ndim == 1 and len(x) > 1 and x.shape == w.shape == run.widest_crack_mm.shape):
+        raise InputError("its penetrations and widths must be lists of one length.")
+    if not (np.isfinite([x, w]).all() and x[0] == 0 and (np.diff(x) > 0).all() and (w >= 0).all()):
+        raise InputError("its penetrations must rise from 0, and its widths be numbers, zero or more.")
+    if not (run.physics_version and isinstance(run.physics_version, str)):
+        raise InputError(f"its physics_version must be text, not {run.physics_version!r}.")
+    counts = all(isinstance(count, int) and 0 <= count < 2**63 for count in (run.sweeps, run.nodes))
+    if not (counts and isinstance(run.cpu_seconds, int | float)):
+        raise InputError("its cost must be numbers, and whole ones for sweeps and nodes.")
+    for name, value in vars(run.settings).items():
+        if isinstance(value, str) != isinstance(getattr(Settings, name), str) or isinstance(
+            value, list | dict
+        ):
+            raise InputError(f"its setting {name} cannot be {value!r}.")
 
 
 def from_table(source: Any, name: str, given: Mapping[str, float], solver: str | None) -> Source:
@@ -109,8 +126,7 @@ def _input_warnings(table: Table, given: Mapping[str, float]) -> list[str]:
 
 def _groups(table: Table) -> list[NDArray[np.intp]]:
     """The rows of each curve. A label that is only in a curve's first row holds for the rows below it."""
-    if "run" in table.values:
-        labels = table.values["run"]
+    if any(labels := table.values.get("run", np.array([]))):
         keys = labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(table)), 0))].tolist()
     else:
         inputs = [

@@ -112,7 +112,7 @@ def _place(
     """The row of each run that is new, and a warning for each that contradicts a stored one."""
     known: dict[Any, dict[int, Record]] = defaultdict(dict)
     for row, record in enumerate(existing):
-        known[case_key(record.case)][row] = record
+        known[case_key(record.case)][row] = header.fit(record)
     rows, conflicts, free = {}, [], len(existing)
     for new in arrivals:
         same_case = known[case_key(new.case)]

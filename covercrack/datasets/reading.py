@@ -1,6 +1,7 @@
 """Reading a store, from its arrays and its journal: whichever is whole, and further along."""
 
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -108,14 +109,26 @@ def _open_root(path: Path) -> Iterator[Any]:
         yield zarr.open(store, mode="r")
 
 
-def _read_arrays(path: Path, name: str) -> tuple[Header | None, list[Record | None], bool]:
+def check_format(path: Path) -> None:
+    """Refuse a foreign or newer store, from its header alone. Damage is for `read_store` to judge."""
+    with _despite_damage(), _open_root(path) as group:
+        Header.from_dict(group.attrs, str(path))
+
+
+@contextmanager
+def _despite_damage() -> Iterator[None]:
     try:
-        with _open_root(path) as group:
-            return Header.from_dict(group.attrs, name), *read_records(group)
+        yield
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, zipfile.BadZipFile):
-        return None, [], False
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, zipfile.BadZipFile, zlib.error):
+        return
+
+
+def _read_arrays(path: Path, name: str) -> tuple[Header | None, list[Record | None], bool]:
+    with _despite_damage(), _open_root(path) as group:
+        return Header.from_dict(group.attrs, name), *read_records(group)
+    return None, [], False
 
 
 def _read_journal(path: Path, name: str) -> tuple[Header | None, dict[int, Record]]:

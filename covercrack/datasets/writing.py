@@ -10,7 +10,7 @@ from typing import Any
 
 from covercrack.datasets.arrays import write_all, write_fields, write_results
 from covercrack.datasets.journal import JOURNAL, append_entry, read_entries
-from covercrack.datasets.reading import SHIPPED, Contents, is_store, read_store
+from covercrack.datasets.reading import SHIPPED, Contents, check_format, is_store, read_store
 from covercrack.datasets.record import Header, Record
 from covercrack.errors import ComputationError, InputError, require_extra
 from covercrack.files import PathLike, replacing
@@ -94,7 +94,9 @@ def _check_target(store: PathLike) -> Path:
     if path.is_file():
         remedy = "`covercrack ingest NEW.zarr` can copy its runs" if is_store(path) else "Choose another name"
         raise InputError(f"{path} is a file, but a store that takes runs is a folder. {remedy}.")
-    if path.is_dir() and not is_store(path) and any(entry.name != LOCK for entry in path.iterdir()):
+    if is_store(path):
+        check_format(path)  # before a lock file is left in what is not ours
+    elif path.is_dir() and any(entry.name != LOCK for entry in path.iterdir()):
         raise InputError(f"The folder {path} holds other files and is not a store. Choose another name.")
     return path
 
@@ -141,7 +143,5 @@ def pack_store(store: PathLike, target: PathLike) -> None:
         write_all(Path(folder), contents.header, records)
         with zipfile.ZipFile(scratch, "w") as archive:
             for file in sorted(filter(Path.is_file, Path(folder).rglob("*"))):
-                entry = zipfile.ZipInfo(
-                    file.relative_to(folder).as_posix()
-                )  # undated: equal runs, equal bytes
-                archive.writestr(entry, file.read_bytes(), zipfile.ZIP_DEFLATED)
+                undated = zipfile.ZipInfo(file.relative_to(folder).as_posix())  # equal runs, equal bytes
+                archive.writestr(undated, file.read_bytes(), zipfile.ZIP_DEFLATED)

@@ -5,7 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from typing import Any
 from uuid import uuid4
@@ -32,16 +32,24 @@ def connect(client: Any, scheduler: str | None, workers: int | None) -> Iterator
         yield client
 
 
-def _remote_client(scheduler: str) -> Any:
+@contextmanager
+def _remote_client(scheduler: str) -> Iterator[Any]:
     from distributed import Client
 
     try:
-        return Client(scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        client = Client(scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {scheduler} ({error}). "
             "Give the address that `dask scheduler` printed."
         ) from error
+    try:
+        if not client.nthreads():
+            logging.getLogger(__name__).warning("The scheduler has no workers yet. Waiting for one to join.")
+        yield client
+    finally:
+        with suppress(OSError):  # a scheduler that is gone cannot be taken leave of
+            client.close()
 
 
 @contextmanager
@@ -83,7 +91,7 @@ def completed(client: Any, task: Callable[[Any], Any], items: Mapping[int, Any])
     arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
         while True:
-            room = max(MIN_IN_FLIGHT, 4 * _threads(client)) - len(flying)
+            room = max(MIN_IN_FLIGHT, 4 * sum(client.nthreads().values())) - len(flying)
             for key, item in islice(waiting, max(room, 0)):
                 future = client.submit(task, item, key=(f"run-{prefix}", key), priority=-key)
                 flying[future] = key
@@ -92,18 +100,15 @@ def completed(client: Any, task: Callable[[Any], Any], items: Mapping[int, Any])
                 return
             ready = {flying.pop(future): future for future in _take_all(arrived)}
             good = {key: future for key, future in ready.items() if future.status == "finished"}
-            yield client.gather(good)
+            yield client.gather(good) if good else {}
             yield {key: _outcome(future) for key, future in ready.items() if key not in good}
+    except (InputError, ComputationError):
+        raise
+    except Exception as error:  # Dask raises whatever its connections, or its unpickling, raised
+        raise _cluster_failure(client, error) from error
     finally:
         for future in flying:
             future.release()
-
-
-def _threads(client: Any) -> int:
-    try:
-        return sum(client.nthreads().values())
-    except (OSError, RuntimeError, AttributeError) as error:
-        raise _scheduler_lost() from error
 
 
 def _take_all(arrived: "queue.SimpleQueue[Any]") -> list[Any]:
@@ -120,17 +125,19 @@ def _outcome(future: Any) -> Any:
     try:
         return future.result()
     except KilledWorker as error:
-        return WorkerLost(
-            f"The worker died each of the {error.allowed_failures + 1} times that it took this run."
+        return WorkerLost(f"The worker died on each of {error.allowed_failures + 1} attempts at this run.")
+
+
+def _cluster_failure(client: Any, error: Exception) -> ComputationError:
+    if client.status != "running" or isinstance(error, CancelledError):
+        cause = "The Dask scheduler is gone."
+    else:
+        root = error.__cause__ or error
+        cause = (
+            f"The cluster cannot run the solver ({type(root).__name__}: {root}). "
+            "The scheduler and every worker need the same covercrack as this machine."
         )
-    except CancelledError as error:
-        raise _scheduler_lost() from error
-
-
-def _scheduler_lost() -> ComputationError:
-    return ComputationError(
-        "The Dask scheduler is gone. Finished runs are stored: repeat the command to resume."
-    )
+    return ComputationError(f"{cause} Finished runs are stored: repeat the command to resume.")
 
 
 @contextmanager
