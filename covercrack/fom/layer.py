@@ -59,6 +59,6 @@ class Layer:
             raise ComputationError(
                 f"The 'cylinder' closure ran away at {1e3 * self.penetration:.3g} µm of penetration: its "
                 f"pressure does not ease as the cover cracks, and the hole opened past {RUNAWAY_FACTOR:g} "
-                f"times the rust's swelling. Use an alpha below {self.settings.alpha:g}, or the 'layer' "
-                "closure."
+                f"times the rust's swelling. Use an alpha below {self.settings.alpha:g}, a smaller "
+                "max_penetration, or the 'layer' closure."
             )

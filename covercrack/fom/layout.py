@@ -40,13 +40,17 @@ class Layout:
         return len(self.bar) * (self.inner_rings + self.outer_rings + 1)
 
 
-def section_layout(case: Case, settings: Settings, refinement: float | None = None) -> Layout:
-    """The layout for the right half of the section. `refinement` overrides the resolution's."""
+def refinement(case: Case, settings: Settings) -> float:
+    """The default cell size over this one's. Cells grow with the length scale."""
+    return _REFINEMENT[settings.resolution] * 3 / case.length_scale
+
+
+def section_layout(case: Case, settings: Settings) -> Layout:
+    """The layout for the right half of the section."""
     radius, half_width = case.bar_diameter / 2, case.section_width / 2
     top = case.cover + radius
     bottom = case.section_height - top
-    scale = (refinement or _REFINEMENT[settings.resolution]) * 3 / case.length_scale
-    scale *= np.sqrt(max(1.0, max(top, half_width) / 75))
+    scale = refinement(case, settings) * np.sqrt(max(1.0, max(top, half_width) / 75))
     shift = np.random.default_rng(settings.mesh_seed).uniform(-1, 1, 4) if settings.mesh_seed else np.zeros(4)
     sectors, inner, outer = (
         round(count * scale * (1 + 0.06 * change))

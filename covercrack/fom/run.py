@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from covercrack.case import Case
 from covercrack.curve import LIMIT_WIDTH_MM, VISIBLE_WIDTH_MM, Array, Curve
 from covercrack.files import plain
+from covercrack.fom.layout import refinement
 from covercrack.fom.settings import PHYSICS_VERSION, Settings
 
 DOUBTFUL_SWELLING = 1.5
@@ -65,6 +66,11 @@ class Run:
             notes.append(f"The slope's window runs past {end}, so there is no slope. Raise max_penetration.")
         if curve.penetration_at(limit) is None:
             notes.append(f"The limit of {limit:g} mm is not reached within {end}.")
+        if refinement(self.case, self.settings) < 1:
+            notes.append(
+                "This mesh is coarser than the verified one, and widths may be off by 10 % or more. "
+                "Use a finer resolution or a shorter length_scale."
+            )
         return notes + self._pattern_warnings() + self._swelling_warnings()
 
     def _pattern_warnings(self) -> list[str]:

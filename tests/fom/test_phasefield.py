@@ -22,7 +22,7 @@ def cornelissen(opening):
 
 
 def wu_softening():
-    """Openings, and stresses over strength, from the first integral of the phase field's equation (Wu 2017)."""
+    """Openings, and stresses over strength, from the first integral of the phase-field equation."""
 
     def compliance(phi):
         return 4 / np.pi * phi * (1 + 1.3868 * phi + 0.9106 * phi**2) / (1 - phi) ** 2

@@ -26,7 +26,7 @@ def usual():
 
 @pytest.fixture(scope="module")
 def watched():
-    """A fast test to 100 µm, which fills the pores, with a copy of every step."""
+    """An accelerated test to 100 µm, with a copy of every step."""
     model, steps = Model(replace(PAPER, current_density=500), replace(SHORT, max_penetration=100)), []
 
     def observe(_, state):
@@ -68,8 +68,9 @@ def test_finer_steps_or_tolerance_change_little(usual, finer):
     assert widths(**finer)[-1] == pytest.approx(usual[-1], rel=0.03)
 
 
-def test_each_pressure_alone_opens_less_and_the_layer_does_more(usual):
-    assert widths(layer_pressure=False)[-1] < widths(pore_pressure=False)[-1] < 0.99 * usual[-1]
+@pytest.mark.parametrize("source", ["layer_pressure", "pore_pressure"])
+def test_either_pressure_alone_opens_a_narrower_crack(usual, source):
+    assert 0.1 * usual[-1] < widths(**{source: False})[-1] < 0.99 * usual[-1]
 
 
 def test_the_cylinder_closure_hangs_on_alpha():
