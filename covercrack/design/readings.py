@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,7 +125,7 @@ def _groups(
     for row, label in enumerate(
         table.values["specimen"] if "specimen" in table.values else _labels(table, columns)
     ):
-        name = label or name  # merged cells name only their first row
+        name = normalize("NFC", label) or name  # merged cells name only their first row
         rows.setdefault(name, []).append(row)
     return [(name, np.array(places), _WIDTH) for name, places in rows.items()]
 

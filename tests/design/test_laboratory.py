@@ -97,6 +97,11 @@ def test_specimens_in_columns_or_told_apart_by_their_inputs(model):
     assert [s.k_beta for s in correct(unnamed, model=model)] == pytest.approx([10**-0.05, 100**-0.05])
 
 
+def test_a_name_holds_over_merged_cells_and_however_its_accent_is_encoded(model):
+    names = ["\u00e9", *[None] * 7, "e\u0301", *[None] * 7]
+    assert [len(s.fitted) for s in correct(TEST.assign(specimen=names), model=model, **SPECIMEN)] == [16]
+
+
 def test_uploaded_bytes_and_a_blank_reading(model):
     data = TEST.to_csv(index=False, sep=";", decimal=",").encode() + b"64;N/A\n"
     test = correct(data, name="upload.csv", model=model, current_density=100)
