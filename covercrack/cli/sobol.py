@@ -47,9 +47,11 @@ def _print(result: SobolResult) -> None:
     console.print_table(summary.input_rows(result.inputs))
     for found in result.outputs.values():
         print(f"\n{summary.index_heading(found)}")
-        for rows in (summary.index_rows(found), summary.pair_rows(found)):
-            if rows[1:]:
-                console.print_table(rows)
+        if found.ranking:
+            console.print_table(summary.index_rows(found))
+        if found.second:
+            print()
+            console.print_table(summary.pair_rows(found))
     if (rows := summary.along_rows(result))[1:]:
         print("\ntotal index of the width, early to late")
         console.print_table(rows)

@@ -101,7 +101,7 @@ def sobol_report(result: SobolResult) -> str:
 
 def _blocks(result: SobolResult) -> Iterator[Block]:
     yield Heading("Findings")
-    yield " ".join(summary.sobol_findings(result)) or "No output has indices: see the warnings."
+    yield from list(summary.sobol_findings(result)) or ["No output has indices: see the warnings."]
     yield Plot(plot_sobol(result), "Each input's share of the variance of each output.")
     yield summary.SOBOL_KEY
     header, *rows = summary.input_rows(result.inputs)

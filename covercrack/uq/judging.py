@@ -68,10 +68,11 @@ def _sample_warnings(name: str, tally: Tally, design: Design) -> Iterator[str]:
         cause = OUTPUTS[name].absent
         yield f"{percent(left_out)} of the base samples give no {name}, and were left out: {cause}."
     if tally.largest_share > max(ONE_SAMPLE_SHARE, 30 / tally.values):
+        cause = " (a current near zero gives an endless time)" if OUTPUTS[name].unit == "years" else ""
         yield (
             f"One sample carries {percent(min(tally.largest_share, 1))} of the variance of {name}, so its "
-            "indices and their intervals are unreliable. Truncate the input with the long tail (a current "
-            "near zero gives an endless time), or raise samples."
+            "indices and their intervals are unreliable. Raise samples, or truncate the input with the "
+            f"long tail{cause}."
         )
 
 

@@ -15,7 +15,8 @@ Rows = list[list[str]]
 SOBOL_KEY = (
     "First order is the share of the variance that an input causes alone; total adds its interactions with "
     "the others. Each ± is half a 95 % interval: sampling error shrinks with more samples, the surrogate's "
-    "only with more finite-element runs. Indices hold for these ranges, and change with them."
+    "only with more finite-element runs. Sampling error can take an index below 0 or above 1. Indices hold "
+    "for these ranges, and change with them."
 )
 RELIABILITY_KEY = (
     "The probability is the share of members whose crack has passed the limit by that age, the surrogate's "
@@ -64,7 +65,7 @@ def index_rows(found: Indices) -> Rows:
         total = _cells(found.total[f], found.total_margin[f], found.total_surrogate[f])
         first = _cells(found.first[f], found.first_margin[f], found.first_surrogate[f])
         rows.append([f, *total, *first, ties.get(f, "")])
-    return rows
+    return rows if ties else [row[:-1] for row in rows]
 
 
 def pair_rows(found: Indices, most: int = 5) -> Rows:
@@ -105,10 +106,15 @@ def sobol_findings(result: SobolResult) -> Iterator[str]:
         if len(known := np.flatnonzero(np.isfinite(totals[0]))) > 1:
             early, late = (list(along.total)[totals[:, k].argmax()] for k in known[[0, -1]])
             first, last = along.penetration_um[known[[0, -1]]]
-            yield f"Along the curve, {early} leads early ({first:g} µm), and {late} late ({last:g} µm)."
-    idle = [f for f in result.factors if all(o.total[f] + o.total_margin[f] < NEGLIGIBLE for o in ranked)]
+            then = "and" if late == early else f"and {late}"
+            yield f"Along the curve, {early} leads early ({first:g} µm) {then} late ({last:g} µm)."
+    idle = [f for f in result.factors if all(_at_most(found, f) < NEGLIGIBLE for found in ranked)]
     if ranked and idle:
         yield f"Fixing {' or '.join(idle)} would change little: each total index is under {NEGLIGIBLE}."
+
+
+def _at_most(found: Indices, factor: str) -> float:
+    return found.total[factor] + float(np.hypot(found.total_margin[factor], found.total_surrogate[factor]))
 
 
 def _leaders(found: Indices) -> str:
@@ -150,7 +156,8 @@ def chance_cells(result: ReliabilityResult, k: int) -> list[str]:
         return [f"< {_chance(high)}", "", f"> {least:.2f}", ""]
     if low > 0.5:
         return [f"> {_chance(low)}", "", f"< {most:.2f}", ""]
-    return ["unknown", f"{_chance(low)} to {_chance(high)}", "unknown", f"{least:z.2f} to {most:z.2f}"]
+    indices = f"{least:z.2f} to {most:z.2f}".replace("inf", "∞")
+    return ["unknown", f"{_chance(low)} to {_chance(high)}", "unknown", indices]
 
 
 def _chance(probability: float) -> str:
@@ -202,4 +209,6 @@ def verdict(result: ReliabilityResult) -> str:
     """Whether the index at the last age meets the target, beyond the sampling error."""
     if result.index_lower[-1] >= result.target_index:
         return "met"
-    return "not met" if result.index_upper[-1] < result.target_index else "too close to call"
+    if result.index_upper[-1] < result.target_index:
+        return "not met"
+    return "too close to call" if np.isfinite(result.index[-1]) else "undecided"

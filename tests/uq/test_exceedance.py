@@ -44,7 +44,7 @@ def test_a_probability_too_small_to_resolve_is_a_bound(formula):
     assert summary.chance_cells(result, -1) == ["< 0.0037", "", "> 2.68", ""]
     assert result.years_to_target is None
     assert summary.age_at_target(result)[0].startswith("less than")
-    assert summary.verdict(result) == "too close to call"
+    assert summary.verdict(result) == "undecided"
     assert said(result, "cannot resolve an index of 3.8")
 
 
