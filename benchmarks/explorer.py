@@ -49,7 +49,9 @@ def timed(call: Callable[[dict], object], moves: int) -> list[float]:
 
 def in_browser(url: str, moves: int) -> list[float]:
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
+        ).new_page()
         page.goto(str(httpx.URL(url, params=CASE)))
         page.wait_for_selector("#curve polyline")
         return page.evaluate(MOVE_SLIDER, moves)

@@ -17,10 +17,10 @@ PINNED = CASE | {"bar_diameter": 10}
 
 def screenshot(url: str) -> bytes:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1280, "height": 775}, device_scale_factor=1.5)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+        page = browser.new_page(viewport={"width": 1280, "height": 830}, device_scale_factor=1.5)
         page.goto(f"{url}?{urlencode(CASE | {'pin': urlencode(PINNED)})}")
-        page.wait_for_selector("#curve polyline")
+        page.wait_for_selector("#pins table")
         return page.screenshot()
 
 

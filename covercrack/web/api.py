@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
@@ -82,7 +82,7 @@ async def correct(request: Request) -> Response:
     )
     presenters = {
         "json": test.to_list,
-        "csv": lambda: table_bytes(test.to_frame()),
+        "csv": lambda: table_bytes(display.specimen_table(test)),
         PAGE: lambda: display.corrections(test),
     }
     return await _present(chosen, presenters)
@@ -93,6 +93,8 @@ class Studies:
 
     def __init__(self, model: Model) -> None:
         self._model, self._turn = model, asyncio.Lock()
+        self.stopping: Callable[[], bool] = lambda: False
+        """Whether the server has been told to stop."""
         self._last: tuple[str, uq.SobolResult] | None = None
 
     async def run(self, study: uq.Study, request: Request) -> uq.SobolResult:
@@ -109,6 +111,8 @@ class Studies:
         def progress(done: int, total: int) -> None:
             if unwanted.is_set():
                 raise ClientDisconnect
+            if self.stopping():
+                raise HTTPException(503, "The server was stopped before the study ended.")
 
         work = asyncio.create_task(asyncio.to_thread(uq.sobol, study, model=self._model, progress=progress))
         try:

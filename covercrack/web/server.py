@@ -44,6 +44,7 @@ def address(listener: socket.socket) -> str:
 def server(model: Model, host: str = "127.0.0.1") -> uvicorn.Server:
     """A quiet server, to be run with `run([listener])`."""
     app = create_app(model, host)
-    return uvicorn.Server(
-        uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=1)
-    )
+    config = uvicorn.Config(app, log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=30)
+    explorer = uvicorn.Server(config)
+    app.state.studies.stopping = lambda: explorer.should_exit
+    return explorer

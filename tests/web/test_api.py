@@ -59,6 +59,11 @@ def test_a_name_that_looks_like_a_formula_stays_text_in_the_csv(client, readings
     assert "'=1+1," in client.post("/api/correct?format=csv", content=readings("=1+1")).text
 
 
+def test_the_csv_carries_the_warnings_about_the_whole_table(client, readings):
+    table = pd.read_csv(io.BytesIO(client.post("/api/correct?format=csv", content=readings()).content))
+    assert cc.design.correct(readings()).warnings[0] in table["warnings"][0]
+
+
 def test_the_schema_s_keys_are_those_of_the_results(client, readings):
     for path, methods in client.get("/openapi.json").json()["paths"].items():
         ((method, operation),) = methods.items()

@@ -1,13 +1,16 @@
 import signal
 import subprocess
 import sys
+import threading
+import time
 
 import httpx
 import pytest
 
+from covercrack import uq
 from covercrack.cli.main import main
 from covercrack.models import load_model, save_model
-from covercrack.web.server import listen
+from covercrack.web.server import address, listen, server
 
 
 def test_the_command_serves_a_model_file_on_loopback_until_interrupted(tmp_path):
@@ -25,6 +28,26 @@ def test_the_command_serves_a_model_file_on_loopback_until_interrupted(tmp_path)
             assert "Traceback" not in process.stderr.read()
         finally:
             process.kill()
+
+
+def test_stopping_the_server_ends_a_study_and_tells_its_caller(monkeypatch):
+    explorer = server(load_model())
+
+    def interrupted(study, *, model, progress):
+        explorer.should_exit = True
+        for done in range(1000):
+            progress(done, 1000)
+            time.sleep(0.01)
+
+    monkeypatch.setattr(uq, "sobol", interrupted)
+    with listen("127.0.0.1", 0) as listener:
+        url = address(listener)
+        thread = threading.Thread(target=explorer.run, args=([listener],), daemon=True)
+        thread.start()
+        response = httpx.post(f"{url}api/sobol", trust_env=False, timeout=60)
+        thread.join(60)
+    assert response.status_code == 503
+    assert "stopped before the study ended" in response.json()["detail"]
 
 
 def test_a_port_in_use_is_a_clear_error(capsys):
