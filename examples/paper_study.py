@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from covercrack.case import Case
 from covercrack.cli import console
@@ -222,6 +223,7 @@ def main() -> None:
     print_tables(results)
     for name, draw in (("widths", widths_figure), ("slopes", slopes_figure), ("rust", rust_figure)):
         save_figure(draw(results), path := args.folder / f"paper-{name}.png")
+        Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path)  # a third of the size
         console.note(f"Wrote {path}.")
 
 
