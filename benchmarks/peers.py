@@ -1,0 +1,86 @@
+"""SMT and EZyRB, set up as a careful user would: inputs on the unit cube, and fitted noise or smoothing."""
+
+import logging
+import warnings
+from functools import partial
+
+import numpy as np
+from ezyrb import GPR, POD, RBF, Database, ReducedOrderModel
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
+from smt.applications import PODI
+
+from covercrack.curve import ONSET_WIDTH_MM
+from covercrack.datasets import Runs
+from covercrack.models import Curves
+from covercrack.rom import scores
+
+MODES = 6
+"""These hold over 99.9 % of the widths' energy."""
+logging.getLogger("ezyrb").setLevel(logging.ERROR)
+warnings.filterwarnings("ignore", module="sklearn|smt")
+
+
+class Peer:
+    """Learns the widths at the solver's own steps, from the first `count` runs."""
+
+    def __init__(self, runs: Runs, count: int) -> None:
+        self.grid, self.unit = runs.penetration_um, runs.space.to_unit
+        self.x, self.widths = self.unit(runs.inputs)[:count], runs.crack_width_mm[:count]
+
+    def coverage(self, _: Runs) -> float | None:
+        return None
+
+
+class Smt(Peer):
+    def __init__(self, runs: Runs, count: int) -> None:
+        super().__init__(runs, count)
+        self.podi = PODI()
+        self.podi.compute_pod(self.widths.T, n_modes=MODES, seed=0)
+        options = {"corr": "matern32", "poly": "linear", "eval_noise": True, "theta0": [0.1], "n_start": 1}
+        self.podi.set_interp_options("KRG", [{**options, "hyper_opt": "Cobyla", "noise0": [0.01], "seed": 0}])
+        self.podi.set_training_values(self.x)
+        self.podi.train()
+
+    def mean_and_variance(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.podi.predict_values(x).T, self.podi.predict_variances(x).T
+
+    def curves(self, inputs: dict) -> Curves:
+        return Curves(self.grid, self.podi.predict_values(self.unit(inputs)).T)
+
+    def coverage(self, runs: Runs) -> float:
+        mean, variance = self.mean_and_variance(self.unit(runs.inputs))
+        actual, mean, margin = (
+            scores.on_grid(Curves(self.grid, values), scores.even_grid(self.grid[-1]))
+            for values in (runs.crack_width_mm, mean, 1.96 * np.sqrt(variance))
+        )
+        return float(np.mean((np.abs(actual - mean) <= margin)[actual >= ONSET_WIDTH_MM]))
+
+
+class Ezyrb(Peer):
+    def __init__(self, runs: Runs, count: int, kind: str) -> None:
+        super().__init__(runs, count)
+        if kind == "GPR":
+            kernel = ConstantKernel() * Matern(np.ones(self.x.shape[1]), nu=1.5) + WhiteKernel(0.01)
+            approximation = GPR(kernel, optimization_restart=0)
+        else:
+            approximation = RBF(smooth=min((0.0, 0.01, 0.1, 1.0), key=self._held_out_error))
+        self.rom = self._fit(approximation, len(self.x))
+
+    def _fit(self, approximation: object, count: int) -> ReducedOrderModel:
+        database = Database(self.x[:count], self.widths[:count])
+        return ReducedOrderModel(database, POD("svd", rank=MODES), approximation).fit()
+
+    def _held_out_error(self, smooth: float) -> float:
+        cut = 4 * len(self.x) // 5
+        predicted = self._fit(RBF(smooth=smooth), cut).predict(self.x[cut:])
+        return float(np.median(scores.curve_error(predicted, self.widths[cut:])))
+
+    def curves(self, inputs: dict) -> Curves:
+        return Curves(self.grid, self.rom.predict(self.unit(inputs)))
+
+
+PEERS = {
+    "SMT PODI, kriging": Smt,
+    "EZyRB, POD + GPR": partial(Ezyrb, kind="GPR"),
+    "EZyRB, POD + RBF": partial(Ezyrb, kind="RBF"),
+}

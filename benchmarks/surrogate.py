@@ -1,0 +1,242 @@
+"""The shipped surrogate against SMT and EZyRB on the same runs: accuracy, speed, memory, training time.
+
+    python benchmarks/surrogate.py [peers] [scale] [guided] [--quick]
+
+`peers` takes about five CPU-minutes, most of it SMT's fit; `scale` about as long. Run on a quiet machine.
+"""
+
+import os
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import argparse
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from peers import PEERS
+
+import covercrack as cc
+from covercrack import curve
+from covercrack.datasets import Runs, load_runs
+from covercrack.fom import simulate
+from covercrack.models import Curves, Model, domain
+from covercrack.rom import PODGPRegressor, scores, validate
+from covercrack.rom.validation import TESTED_CURRENTS, find_sweeps
+from covercrack.sampling.guided import most_useful
+
+CASE = {"cover": 40, "tensile_strength": 3.9, "current_density": 100}
+MILLION = """
+import numpy as np, covercrack as cc
+model = cc.load_model()
+model.predict(model.space.from_unit(np.random.default_rng(0).random(({}, 7))))
+"""
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def head(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|---" + "|--:" * (len(cells) - 1) + "|")
+
+
+def percent(values: np.ndarray, level: float = 50) -> str:
+    return f"{100 * np.nanpercentile(values, level):.1f} %"
+
+
+def curves_of(runs: Runs) -> Curves:
+    return Curves(runs.penetration_um, runs.crack_width_mm)
+
+
+def k_betas(curves: Curves, sweeps: Runs) -> np.ndarray:
+    rows = find_sweeps(sweeps)
+    x, w = np.broadcast_arrays(curves.penetration_um, curves.crack_width_mm)
+    slopes = curve.sweep_slopes(x[rows], w[rows], sweeps.inputs["cover"][rows[:, 0]])
+    return curve.k_beta(TESTED_CURRENTS, curve.slope_exponent(slopes)[:, None])
+
+
+def error_cells(found: dict[str, np.ndarray]) -> list[str]:
+    others = (percent(found[name]) for name in ("years_to_limit", "onset", "slope"))
+    return [percent(found["curve"]), percent(found["curve"], 90), *others]
+
+
+def mesh_noise(test: Runs) -> dict[str, np.ndarray]:
+    """The same cases on a perturbed mesh, scored as if they were predictions."""
+    noise = load_runs("reference-noise")
+    rows = [list(test.inputs["cover"]).index(cover) for cover in noise.inputs["cover"]]
+    same = Curves(test.penetration_um, test.crack_width_mm[rows])
+    return scores.errors(curves_of(noise), same, noise.inputs["cover"], 100.0)
+
+
+def seconds(call: Callable[[], object], repeats: int = 200) -> float:
+    """The median CPU time of a call."""
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        call()
+        times.append(time.process_time() - started)
+    return float(np.median(times))
+
+
+def child(*words: str) -> tuple[float, float]:
+    """The wall-clock seconds and peak megabytes of a fresh Python, started by a small one."""
+    launcher = (
+        "import resource as r, subprocess as s, sys, time; t = time.time(); "
+        "s.run(sys.argv[1:], stdout=s.DEVNULL, check=True); "
+        "print(time.time() - t, r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss / 1024)"
+    )
+    wall, megabytes = subprocess.check_output(
+        [sys.executable, "-c", launcher, sys.executable, *words]
+    ).split()
+    return float(wall), float(megabytes)
+
+
+def against_peers(model: Model, quick: bool) -> None:
+    train, test, sweeps = (load_runs(f"reference{part}") for part in ("", "-test", "-sweeps"))
+    count = 40 if quick else len(train)
+    fitted = {name: peer(train, count) for name, peer in PEERS.items()}
+    head(
+        "",
+        "Curve, median",
+        "90th percentile",
+        "Years to 0.3 mm",
+        "Onset",
+        "Slope",
+        "k_beta",
+        "Band holds",
+        "Negative widths",
+    )
+    medians = {}
+    for name, each in {"covercrack": model, **fitted}.items():
+        predicted = each.curves(test.inputs)
+        found = scores.errors(predicted, curves_of(test), test.inputs["cover"], 100.0)
+        missed = np.abs(k_betas(each.curves(sweeps.inputs), sweeps) - k_betas(curves_of(sweeps), sweeps))
+        held = validate(model, "reference-test").coverage["width"] if each is model else each.coverage(test)
+        negative = (predicted.crack_width_mm < -curve.ONSET_WIDTH_MM).any(axis=1).mean()
+        medians[name] = np.median(found["curve"])
+        row(
+            name,
+            *error_cells(found),
+            f"{np.nanmedian(missed):.3f}",
+            f"{100 * held:.0f} %" if held else "",
+            f"{100 * negative:.0f} %",
+        )
+    noise = mesh_noise(test)
+    row("the solver on a perturbed mesh", *error_cells(noise), "", "", "")
+    ours = medians.pop("covercrack")
+    print(
+        f"\nOur median is {ours / min(medians.values()):.2f} × the best peer's, and {ours / np.median(noise['curve']):.2f} × the solver's noise."
+    )
+    speed(model, fitted["SMT PODI, kriging"], quick)
+
+
+def speed(model: Model, smt: object, quick: bool) -> None:
+    point, case = smt.unit(model.columns(CASE)), cc.Case(**CASE)
+    band, peer = seconds(lambda: model.bands(CASE)), seconds(lambda: smt.mean_and_variance(point), 30)
+    answer, solver = seconds(lambda: cc.predict(**CASE)), simulate(case).cpu_seconds
+    cold = min(child("-m", "covercrack", "predict", "--cover", "40")[0] for _ in range(5))
+    bare = min(child("-c", "import smt.applications")[0] for _ in range(2))
+    many = 10_000 if quick else 1_000_000
+    wall, megabytes = child("-c", MILLION.format(many))
+    head("", "Ours", "Peer", "Peer ÷ ours")
+    row(
+        "A curve with its band",
+        f"{1e3 * band:.2f} ms",
+        f"SMT's mean and variance, {1e3 * peer:.1f} ms",
+        f"{peer / band:.0f}",
+    )
+    row(
+        "A whole answer, with k_beta",
+        f"{1e3 * answer:.2f} ms",
+        f"one full-order run, {solver:.1f} s",
+        f"{solver / answer:,.0f}",
+    )
+    row("`predict`, cold", f"{cold:.2f} s", f"importing SMT, {bare:.2f} s", f"{bare / cold:.1f}")
+    each = wall / many
+    row(
+        f"{many:,} whole answers",
+        f"{wall:.0f} s, {megabytes:.0f} MB",
+        "as many full-order runs",
+        f"{solver / each:,.0f}",
+    )
+
+
+def scale(model: Model, quick: bool) -> None:
+    """One fit, on synthetic curves drawn from the shipped model. `train` makes six, to cross-validate."""
+    rng, encoding, small = np.random.default_rng(0), model._encoding, 60 if quick else 600
+    grid = load_runs("reference").penetration_um
+    head("Runs", "One fit, CPU s", "÷ the first", "Method")
+    times = []
+    for count in (small, 10 * small):
+        inputs = model.space.from_unit(rng.random((count, len(model.space.names))))
+        x, y = (
+            domain.features(model.space, inputs),
+            encoding.encode(grid, scores.on_grid(model.draw(inputs, rng), grid)),
+        )
+        regressor = PODGPRegressor()
+        times.append(seconds(lambda: regressor.fit(x, y), 1))  # noqa: B023
+        points = len(regressor.emulator_.processes[0].points)
+        row(
+            f"{count:,}",
+            f"{times[-1]:.0f}",
+            f"{times[-1] / times[0]:.1f}",
+            "exact" if points == count else f"{points:,} inducing points",
+        )
+
+
+def guided(model: Model, quick: bool) -> None:
+    """From a first design, add as many runs again: picked by its model from the shipped runs, or the next."""
+    from dataclasses import replace
+
+    from covercrack.rom.selection import select
+    from covercrack.rom.training import fit_model
+
+    runs, test, first = load_runs("reference"), load_runs("reference-test"), 20 if quick else 100
+    used, encoding = select(runs), model._encoding
+    x, y = (
+        domain.features(model.space, runs.inputs),
+        encoding.encode(runs.penetration_um, runs.crack_width_mm),
+    )
+    head(
+        f"{first} runs, plus {first}", "Curve, median", "90th percentile", "Years to 0.3 mm", "Onset", "Slope"
+    )
+    found: dict[str, list] = {"Latin hypercube": [], "guided": []}
+    for start in range(0, 6 * first, 2 * first):
+        rows = np.arange(start, start + first)
+        inputs = {name: column[rows] for name, column in used.inputs.items()}
+        part = replace(
+            used,
+            inputs=inputs,
+            crack_width_mm=used.crack_width_mm[rows],
+            sideways=used.sideways[rows],
+            groups=rows,
+        )
+        pool = np.setdiff1d(np.arange(len(x)), rows)
+        picked = pool[most_useful(fit_model(runs, part, 0, lambda *_: None), x[pool], x[:0], first)]
+        for name, added in zip(found, (rows + first, picked), strict=True):
+            regressor = PODGPRegressor().fit(x[np.r_[rows, added]], y[np.r_[rows, added]])
+            predicted = encoding.decode(regressor.predict(domain.features(model.space, test.inputs)))
+            found[name].append(scores.errors(predicted, curves_of(test), test.inputs["cover"], 100.0))
+    for name, trials in found.items():
+        row(name, *error_cells({key: np.concatenate([trial[key] for trial in trials]) for key in trials[0]}))
+
+
+def main() -> None:
+    parts = {"peers": against_peers, "scale": scale, "guided": guided}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)} [all]")
+    parser.add_argument("--quick", action="store_true", help="only check that the script runs")
+    args = parser.parse_args()
+    for name in args.parts or parts:
+        parts[name](cc.load_model(), args.quick)
+
+
+if __name__ == "__main__":
+    main()
