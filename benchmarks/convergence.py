@@ -12,6 +12,7 @@ import numpy as np
 from kept_runs import kept_run, paper_case, print_table
 from matplotlib.tri import LinearTriInterpolator, Triangulation
 from scipy.signal import find_peaks
+from triangles import solve_on_triangles
 
 from covercrack.case import Case
 from covercrack.curve import LIMIT_WIDTH_MM, window_end
@@ -91,20 +92,27 @@ class Study:
         print_table("Scatter about a parabola: standard deviation (largest), %.", ["Input", *names], rows)
 
     def angles(self) -> None:
-        """Where the cracks run on meshes whose rays differ in number and in bend."""
-        meshes = [("resolution", level) for level in LADDERS["resolution"]] + [
-            ("mesh_seed", n) for n in (1, 2, 3)
-        ]
-        depths, covers = (5, 15, 30), (20,) if self.quick else (20, 40)
-
-        def row(cover: float, name: str, level) -> list[str]:
-            run = self.run(paper_case(147, cover, 1), **{name: level})
-            return [f"{cover} mm, {name} {level}", *(lateral_angles(run, depth) for depth in depths)]
-
+        """Where the cracks run on meshes whose rays differ in number and in bend, and on one without rays."""
+        meshes = [("resolution", "default"), ("resolution", "fine"), ("mesh_seed", 1), ("mesh_seed", 2)]
+        depths, runs = (5, 15, 30), {}
+        for cover in (20,) if self.quick else (20, 40):
+            case = paper_case(147, cover, 1)
+            runs |= {f"{cover} mm, {name} {level}": self.run(case, **{name: level}) for name, level in meshes}
+            if not self.quick:
+                runs[f"{cover} mm, triangles"] = kept_run(
+                    case, Settings(), solve_on_triangles, at_bar=0.1, size=1.0
+                )
         print_table(
             "Lateral cracks at the end, in degrees from straight up (147-day concrete, 1 µA/cm²).",
-            ["Cover and mesh", *(f"{depth} mm from the bar" for depth in depths)],
-            (row(cover, *mesh) for cover in covers for mesh in meshes),
+            ["Cover and mesh", *(f"{depth} mm from the bar" for depth in depths), "Last width, mm"],
+            (
+                [
+                    name,
+                    *(lateral_angles(run, depth) for depth in depths),
+                    f"{run.curve.crack_width_mm[-1]:.2f}",
+                ]
+                for name, run in runs.items()
+            ),
         )
 
     def corners(self) -> None:
