@@ -69,8 +69,8 @@ def model_inputs(columns: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def standing_warnings(study: Study, population: Population, model: Model) -> list[str]:
-    """The model's own, the population's, chlorides, and sections that may split sideways."""
-    warnings = [*model.warnings, *population.warnings]
+    """The file's, the model's, the population's, chlorides, and sections that may split sideways."""
+    warnings = [*study.warnings, *model.warnings, *population.warnings]
     if study.exposure and exposure_class(study.exposure).chloride:
         warnings.append(CHLORIDES)
     points = np.random.default_rng(study.seed).random((SIDEWAYS_SAMPLES, len(population.factors)))

@@ -11,7 +11,7 @@ MOST_CAPPED = 0.5
 MOST_LEFT_OUT = 0.2
 ONE_SAMPLE_SHARE = 0.1
 """Of the variance. Past this, an output's tail is too heavy for its sample."""
-WIDE_MARGIN = 0.15
+WIDE_MARGIN, WIDE_SURROGATE = 0.15, 0.25
 LEADERS = 3
 """The surrogate's error ties many lesser inputs. Only ties among this many places get a warning."""
 
@@ -42,6 +42,16 @@ def index_warnings(
         yield f"Too few samples for {', '.join(wide)}: a total index is unsure by over {WIDE_MARGIN}. {more}"
     if pairs := _pairs({name: found.tied_by_sampling for name, found in outputs.items()}):
         yield f"Too few samples to rank {pairs}. {more}"
+    yield from _surrogate_warnings(outputs)
+
+
+def _surrogate_warnings(outputs: Mapping[str, Indices]) -> Iterator[str]:
+    rough = [name for name, found in outputs.items() if max(found.total_surrogate.values()) > WIDE_SURROGATE]
+    if rough:
+        yield (
+            f"The surrogate's own error leaves a total index of {', '.join(rough)} unsure by over "
+            f"{WIDE_SURROGATE}. Only more finite-element runs can narrow that."
+        )
     leading = {
         name: [pair for pair in found.tied_by_surrogate if pair[1] in found.ranking[:LEADERS]]
         for name, found in outputs.items()

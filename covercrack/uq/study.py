@@ -1,7 +1,7 @@
 """A study: which inputs scatter and how, and what to ask of them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
@@ -39,6 +39,8 @@ class Study:
     target_index: float = 1.5
     samples: int | None = None
     seed: int = 0
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """From reading the file; no key of it."""
 
     @property
     def limit_mm(self) -> float:
@@ -58,13 +60,14 @@ class Study:
     def to_dict(self) -> dict[str, Any]:
         """The inverse of `from_dict`."""
         inputs = {n: spec if isinstance(spec, float) else spec.to_dict() for n, spec in self.inputs.items()}
-        return {entry.name: getattr(self, entry.name) for entry in fields(self)} | {"inputs": inputs}
+        return {key: getattr(self, key) for key in _READERS} | {"inputs": inputs}
 
     def changed(self, changes: Mapping[str, Any]) -> "Study":
         """This study with some keys or inputs replaced. None changes nothing."""
         old, new = ({**settings, **inputs} for settings, inputs in (_split(self.to_dict()), _split(changes)))
         displaced = {name for rivals in _RIVALS if set(rivals) & set(new) for name in rivals}
-        return Study.from_dict({key: value for key, value in old.items() if key not in displaced} | new)
+        kept = {key: value for key, value in old.items() if key not in displaced}
+        return replace(Study.from_dict(kept | new), warnings=self.warnings)
 
 
 def as_study(study: Study | Mapping[str, Any] | None, changes: Mapping[str, Any]) -> Study:

@@ -78,6 +78,12 @@ def test_it_says_why_two_inputs_cannot_be_ranked(formula, samples, doubt, warnin
     ] == warnings
 
 
+def test_indices_that_the_surrogate_cannot_settle_are_said(formula):
+    sure, unsure = (sobol(TWO, model=formula(doubt=doubt), outputs=["slope"]) for doubt in (0.05, 2))
+    assert not said(sure, "leaves a total index")
+    assert said(unsure, "leaves a total index of slope unsure")
+
+
 def test_a_constant_output_gets_null_indices_and_a_reason(formula):
     result = sobol(TWO, model=formula(), outputs=["k_beta"])
     assert result.to_dict()["outputs"]["k_beta"]["total"] == {"cover": None, "bar_diameter": None}

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from covercrack.errors import InputError
-from covercrack.uq import Study, load_study
+from covercrack.uq import Study, load_study, reliability
 
 FACADE = Path(__file__).parents[2] / "examples" / "study_facade.toml"
 
@@ -32,6 +32,19 @@ def test_a_change_displaces_another_way_of_saying_the_same():
 def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     (tmp_path / "a.toml").write_text(f"# µm\n{FACADE.read_text('utf-8')}", encoding, newline="\r\n")
     assert load_study(tmp_path / "a.toml") == load_study(FACADE)
+
+
+@pytest.mark.parametrize(("old", "new"), [("\n", "\r"), (" = ", "\xa0=\xa0")])
+def test_text_from_an_old_mac_or_a_web_page_reads_the_same(tmp_path, old, new):
+    (tmp_path / "a.toml").write_bytes(FACADE.read_text("utf-8").replace(old, new).encode())
+    assert load_study(tmp_path / "a.toml") == load_study(FACADE)
+
+
+def test_letters_that_had_to_be_guessed_are_said_in_the_result(tmp_path, formula):
+    (tmp_path / "a.toml").write_text('title = "Träger"', "cp1252")
+    result = reliability(load_study(tmp_path / "a.toml"), model=formula(), samples=100)
+    assert result.title == "Träger"
+    assert "Windows-1252" in result.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -65,7 +78,12 @@ def test_a_bad_study_is_refused_with_its_cause(given, cause):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(None, "Cannot read"), (b"cover = ", "not valid TOML"), (b"cover = -1", "cover is -1"), (b"", "empty")],
+    [
+        (None, "Cannot read"),
+        (b"seed = 1\ncover = 30 mm", "reads: 'cover = 30 mm'"),
+        (b"cover = -1", "cover is -1"),
+        (b"", "empty"),
+    ],
 )
 def test_a_bad_file_is_named(tmp_path, content, cause):
     if content is not None:
