@@ -55,7 +55,7 @@ export function startCorrect(model) {
     }
     const given = [...controls].map(([name, control]) => [name, typed(control)]).filter(([, value]) => value);
     byId("corrections").classList.add("stale");
-    run({ body: file, query: { ...Object.fromEntries(given), name: file.name } });
+    return run({ body: file, query: { ...Object.fromEntries(given), name: file.name } });
   }
 
   async function take(chosen) {
@@ -65,7 +65,9 @@ export function startCorrect(model) {
     const bytes = chosen.size <= model.max_upload_bytes && (await chosen.arrayBuffer().catch(() => ""));
     if (file !== mine) return;
     if (bytes !== false) file = new File([bytes], chosen.name);
-    send();
+    await send();
+    // On a phone the form fills the screen, and would hide what became of the file.
+    if (matchMedia("(max-width: 52rem)").matches) byId("corrections").parentElement.scrollIntoView();
   }
 
   listen(take, settled(send, 300));
@@ -148,7 +150,7 @@ function show({ specimens, warnings, notes }, request) {
     byId("corrections"),
     card(
       html("div", { class: "bar" }, html("h2", {}, request.query.name), save),
-      table(HEADER, rows),
+      table(HEADER, rows, "specimens"),
       html(
         "p",
         { class: "hint" },
