@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
 def _store_rows(facts: Mapping[str, Any]) -> Rows:
     yield "runs", ", ".join(f"{count} {status}" for status, count in facts["runs"].items())
     short = f"; {facts['short_runs']} stop early" if facts["short_runs"] else ""
-    yield "curves", f"{facts['points']} points to {facts['max_penetration_um']:g} µm{short}"
+    yield "curves", f"{facts['points']} points to {facts['max_penetration_um']:.4g} µm{short}"
     yield "origins", ", ".join(f"{origin} ({count})" for origin, count in facts["origins"].items())
     if facts["seed"] is not None:
         yield "seed", str(facts["seed"])

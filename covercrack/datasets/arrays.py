@@ -85,6 +85,7 @@ def write_fields(folder: Path, fields: Fields) -> None:
 def _define(folder: Path, kind: Any, sizes: Mapping[str, int], unit: str, meaning: str) -> Any:
     """An array with these dimensions. Unlike `overwrite=True`, this leaves its chunks for readers."""
     import zarr
+    from zarr.codecs import ZstdCodec
 
     (folder / "zarr.json").unlink(missing_ok=True)
     return zarr.create_array(
@@ -93,7 +94,7 @@ def _define(folder: Path, kind: Any, sizes: Mapping[str, int], unit: str, meanin
         chunks=tuple(CHUNK_RUNS if name == "run" else max(size, 1) for name, size in sizes.items()),
         dtype=kind,
         fill_value=_FILL[kind],
-        compressors=zarr.codecs.ZstdCodec(level=3, checksum=True),
+        compressors=ZstdCodec(level=3, checksum=True),
         dimension_names=list(sizes),
         attributes={"long_name": meaning} | ({"units": unit} if unit else {}),
     )
@@ -131,7 +132,8 @@ def read_records(group: Any) -> tuple[list[Record | None], bool]:
     count = group["status"].shape[0]
     columns = {name: _read_column(group, name, count) for name in [*inputs, *RESULTS]}
     records: list[Record | None] = []
-    sound = True
+    grid = group.attrs["penetration_um"]
+    sound = _read_column(group, "penetration_um", len(grid)) == grid
     for row in range(count):
         cells = {name: column[row] for name, column in columns.items()}
         case = {name: cells.pop(name) for name in inputs}

@@ -147,9 +147,9 @@ def _length_warnings(added: Sequence[Record], header: Header, longer: int) -> li
     if short := [record for record in added if points_known(record) < len(grid)]:
         shortest = min(short, key=points_known)
         warnings.append(
-            f"{len(short)} of the curves stop short of the store's {grid[-1]:g} µm, the shortest at "
+            f"{len(short)} of the curves stop short of the store's {grid[-1]:.4g} µm, the shortest at "
             f"{grid[points_known(shortest) - 1]:.3g} µm ({shortest.origin}). They are not extended."
         )
     if longer and added:
-        warnings.append(f"{longer} of the curves run past the store's {grid[-1]:g} µm, and are cut there.")
+        warnings.append(f"{longer} of the curves run past the store's {grid[-1]:.4g} µm, and are cut there.")
     return warnings

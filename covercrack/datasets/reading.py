@@ -97,7 +97,10 @@ def _damage_report(name: str, unjournalled: int, lost: int) -> str:
         return f"{name} is damaged, and {lost} of its runs are lost."
     if unjournalled:
         return f"{name} is damaged. The runs whose results are lost count as pending."
-    return f"Some arrays of {name} are damaged or incomplete. Every run was recovered from its journal."
+    return (
+        f"Some arrays of {name} are damaged or incomplete. Every run was recovered from its journal, "
+        "and any campaign or ingest into the store rewrites them."
+    )
 
 
 @contextmanager

@@ -112,7 +112,7 @@ def load_runs(*sources: PathLike, allow_mixed: bool = False) -> Runs:
         notes.append(f"{repeats} of the runs repeat others and are left out.")
     if short := sum(points_known(record) < len(grid) for record in records):
         notes.append(
-            f"{short} of the {len(records)} runs stop short of {grid[-1]:g} µm; they are not extended."
+            f"{short} of the {len(records)} runs stop short of {grid[-1]:.4g} µm; they are not extended."
         )
     return _assemble(stores, records, grid, notes)
 

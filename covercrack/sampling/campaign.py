@@ -143,8 +143,8 @@ def _keep(writer: Writer, row: int, outcome: Any, settings: Settings) -> None:
             row, Record.from_run(outcome, writer.header.penetration_um, planned.origin), outcome.fields
         )
     else:
-        failure = {"status": "failed", "reason": str(outcome), "physics": PHYSICS_VERSION}
-        writer.update(row, replace(planned, settings=settings.to_dict(), **failure))
+        tried = replace(planned, physics=PHYSICS_VERSION, settings=settings.to_dict())
+        writer.update(row, replace(tried, status="failed", reason=str(outcome)))
 
 
 def _result(writer: Writer, computed: int, warnings: Sequence[str]) -> CampaignResult:

@@ -3,7 +3,7 @@
 import logging
 import queue
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
@@ -16,6 +16,14 @@ CONNECT_TIMEOUT_S = 10
 TICK_S = 1.0
 WATCH_INTERVAL_S = 0.1
 MIN_IN_FLIGHT = 64
+_NO_MONITORING = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "60s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.worker.memory.monitor-interval": "60s",
+}
+"""Dask watches itself for a dashboard that a local cluster does not have, on cores that the runs need."""
 
 
 class WorkerLost(Exception):
@@ -55,10 +63,12 @@ def _remote_client(scheduler: str) -> Iterator[Any]:
 @contextmanager
 def _local_client(workers: int | None) -> Iterator[Any]:
     """Each run is a process of its own, so the workers can be threads that only wait."""
+    from dask import config
     from dask.system import CPU_COUNT
     from distributed import Client, LocalCluster
 
     with (
+        config.set(_NO_MONITORING),
         LocalCluster(
             n_workers=workers or CPU_COUNT,
             threads_per_worker=1,
@@ -80,7 +90,9 @@ def _local_client(workers: int | None) -> Iterator[Any]:
                 cluster.sync(worker.close, executor_wait=False)
 
 
-def completed(client: Any, task: Callable[[Any], Any], items: Mapping[int, Any]) -> Iterator[dict[int, Any]]:
+def completed(
+    client: Any, task: Callable[[Any], Any], items: Mapping[int, Any]
+) -> Generator[dict[int, Any], None, None]:
     """Yield the results that have arrived, by key, at least once a second. Low keys start first.
 
     Only a few tasks a worker are in flight, so a long campaign costs the scheduler no more than a short

@@ -37,7 +37,11 @@ class Table:
     def where(self, index: int, column: str | None = None) -> str:
         """The file, the row at `index`, and a declared column's header, for a message."""
         place = f"{self.name}, row {self.rows[index]}"
-        return f"{place}, column '{self.headers[column].strip()}'" if column in self.headers else place
+        return (
+            f"{place}, column '{self.headers[column].strip()}'"
+            if column and column in self.headers
+            else place
+        )
 
     def error(self, index: int, column: str | None, cause: str) -> InputError:
         """The error to raise about one cell, or one row."""

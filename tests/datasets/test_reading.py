@@ -89,8 +89,9 @@ def test_what_is_no_store_is_refused(tmp_path):
             load_runs(tmp_path / name)
 
 
-def test_a_missing_chunk_is_noticed_and_read_from_the_journal(filled, assert_linear):
-    (filled / "crack_width_mm/c/0/0").unlink()
+@pytest.mark.parametrize("chunk", ["crack_width_mm/c/0/0", "penetration_um/c/0"])
+def test_a_missing_chunk_is_noticed_and_read_from_the_journal(filled, assert_linear, chunk):
+    (filled / chunk).unlink()
     runs = load_runs(filled)
     assert len(runs) == 2 and "recovered from its journal" in runs.warnings[0]
     assert_linear(runs)
