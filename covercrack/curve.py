@@ -18,6 +18,8 @@ NATURAL_CURRENT = 1.0
 """µA/cm². At and below it the rust is the same, so the current only sets the clock."""
 SWEEP_CURRENTS = (1.0, 5.0, 10.0, 50.0, 100.0, 500.0)
 """µA/cm². k_beta is fitted to the slopes at these."""
+EXPONENT_WEIGHTS = np.polyfit(np.log(SWEEP_CURRENTS), np.eye(len(SWEEP_CURRENTS)), 1)[0]
+"""The least-squares γ₂ is the sum of these times ln β."""
 ONSET_WIDTH_MM = 0.001
 VISIBLE_WIDTH_MM = 0.05
 LIMIT_WIDTH_MM = 0.3
@@ -36,13 +38,18 @@ def penetration_after(years: ArrayLike, current_density: ArrayLike) -> Array:
 
 def _first_crossing(along: ArrayLike, other: ArrayLike, level: ArrayLike) -> Array:
     """The value of `other` where `along` first reaches `level`."""
-    a, b, levels = np.broadcast_arrays(along, other, np.asarray(level, dtype=float)[..., None])
-    reached = a >= levels
-    after = reached.argmax(axis=-1)[..., None]
-    before = np.maximum(after - 1, 0)
-    a0, a1, b0, b1 = (np.take_along_axis(v, k, -1)[..., 0] for v in (a, b) for k in (before, after))
-    share = (levels[..., 0] - a0) / np.where(a1 > a0, a1 - a0, np.inf)
-    return np.where(reached.any(axis=-1), b0 + share * (b1 - b0), np.nan)
+    a, b, level = np.asarray(along), np.asarray(other), np.asarray(level, dtype=float)
+    after = (a >= level[..., None]).argmax(axis=-1)
+    (a0, a1), (b0, b1) = _ends_of_piece(a, after), _ends_of_piece(b, after)
+    share = (level - a0) / np.where(a1 > a0, a1 - a0, np.inf)
+    return np.where(a1 >= level, b0 + share * (b1 - b0), np.nan)
+
+
+def _ends_of_piece(values: Array, after: NDArray[np.intp]) -> tuple[Array, Array]:
+    """Each curve's points `after` − 1 and `after`. Flat indices cost a fifth of `take_along_axis`."""
+    at = np.arange(0, values.size, values.shape[-1]).reshape(values.shape[:-1]) + after
+    flat = values.ravel()
+    return flat[at - (after > 0)], flat[at]
 
 
 def penetration_at(penetration: ArrayLike, width: ArrayLike, level: ArrayLike) -> Array:
@@ -62,9 +69,9 @@ def slope_between(penetration: ArrayLike, width: ArrayLike, start: ArrayLike, en
     """
     x, w = np.asarray(penetration, dtype=float), 1e3 * np.asarray(width, dtype=float)
     first, last = np.asarray(start, dtype=float)[..., None], np.asarray(end, dtype=float)[..., None]
-    edges = np.clip(x, first, last)
-    length, middle = np.diff(edges), (edges[..., 1:] + edges[..., :-1]) / 2
-    rise = np.diff(w) / np.maximum(np.diff(x), 1e-12)
+    edges = np.minimum(np.maximum(x, first), last)
+    length, middle = edges[..., 1:] - edges[..., :-1], (edges[..., 1:] + edges[..., :-1]) / 2
+    rise = (w[..., 1:] - w[..., :-1]) / np.maximum(x[..., 1:] - x[..., :-1], 1e-12)
     mean_width = w[..., :-1] + rise * (middle - x[..., :-1])
     pieces = length * ((middle - (first + last) / 2) * mean_width + rise * length**2 / 12)
     moment = np.where(length > 0, pieces, 0.0).sum(axis=-1)
@@ -99,8 +106,7 @@ def sweep_slopes(penetration: ArrayLike, width: ArrayLike, cover: ArrayLike) -> 
 def slope_exponent(slopes: ArrayLike) -> Array:
     """γ₂ of β = γ₁ i^γ₂, fitted in log-log to slopes at the six `SWEEP_CURRENTS` (last axis)."""
     beta = np.asarray(slopes, dtype=float)
-    centred = np.log(SWEEP_CURRENTS) - np.log(SWEEP_CURRENTS).mean()
-    return np.log(np.where(beta > 1e-6, beta, np.nan)) @ centred / (centred @ centred)  # flat is round-off
+    return np.log(np.where(beta > 1e-6, beta, np.nan)) @ EXPONENT_WEIGHTS  # flat is round-off
 
 
 def k_beta(current_density: ArrayLike, exponent: ArrayLike) -> Array:

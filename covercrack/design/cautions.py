@@ -9,6 +9,7 @@ import numpy as np
 from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS
 from covercrack.design.assessment import Assessment
 from covercrack.design.members import Mask, Members
+from covercrack.models import domain
 from covercrack.models.curves import SIDEWAYS_CHANCE
 
 DEEP_COVER_MM = 30.0
@@ -34,8 +35,12 @@ K_BETA_UNSETTLED = (
     "See docs/paper.md."
 )
 NO_K_BETA = (
-    "This model gives no k_beta here: it must be trained on currents from 1 to 500 µA/cm², with curves that "
-    "reach the end of the window."
+    "There is no k_beta in a window that the curve does not reach the end of at every current from 1 to 500 "
+    "µA/cm², and none from a model that was not trained on those currents."
+)
+OTHER_FACE = (
+    "A side or the bottom of the section is nearer to the bar than the top, so the section is likely to "
+    "split sideways first. The widths are those of the top, and would then understate the damage."
 )
 K_BETA_EXTENDED = (
     f"k_beta's power law is fitted up to {SWEEP_CURRENTS[-1]:g} µA/cm², and is extended past that."
@@ -93,15 +98,19 @@ def input_cautions(found: Assessment) -> Iterator[Caution]:
 
 def sideways_caution(found: Assessment) -> Caution:
     """Sections that may split sideways, where the width on top understates the damage."""
-    chance = found.bands.sideways
-    return Caution(
-        "may split sideways",
-        (chance >= SIDEWAYS_CHANCE) & (found.current > 0),
-        lambda row: (
-            f"The section may split sideways (a chance of about {10 * round(10 * chance[row])} %). The "
-            "widths are those of the face above the bar, and would then understate the damage."
-        ),
-    )
+    chance, nearer = found.bands.sideways, domain.another_face_is_nearer(found.members.inputs)
+
+    def explain(row: int) -> str:
+        return (
+            OTHER_FACE
+            if nearer[row]
+            else (
+                f"The section may split sideways or spall (a chance of about {10 * round(10 * chance[row])} %). "
+                "The widths are those of the face above the bar, and would then understate the damage."
+            )
+        )
+
+    return Caution("may split sideways", (chance >= SIDEWAYS_CHANCE) & (found.current > 0), explain)
 
 
 def cautions(found: Assessment) -> list[Caution]:

@@ -103,8 +103,10 @@ class Corrections:
         return [{**s.to_dict(), "warnings": [*s.warnings, *self.warnings], **shared} for s in self.specimens]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a specimen."""
+        """One row a specimen, each with the whole table's warnings too."""
         import pandas as pd
 
-        frame = pd.DataFrame([{**s.summary(), "warnings": " ".join(s.warnings)} for s in self.specimens])
+        frame = pd.DataFrame(
+            [{**s.summary(), "warnings": " ".join((*s.warnings, *self.warnings))} for s in self]
+        )
         return frame.astype(dict.fromkeys(self.specimens[0].results, float))

@@ -65,10 +65,18 @@ def fit_line(penetration: Array, width: Array) -> Line:
 
     across, up, freedom = penetration - penetration.mean(), width - width.mean(), len(width) - 2
     gradient = across @ up / (across @ across)
-    residual = np.linalg.norm(up - gradient * across)
+    # Rounded readings may lie on a line by chance: they scatter by at least their rounding.
+    residual = max(np.linalg.norm(up - gradient * across), resolution(width) * np.sqrt(freedom / 12))
     scatter = stdtrit(freedom, 0.975) * residual / np.sqrt(freedom) if freedom else np.nan
     margins = scatter / np.sqrt(len(width)), 1e3 * scatter / np.linalg.norm(across)
     return Line(*map(float, (penetration.mean(), width.mean(), 1e3 * gradient, *margins)))
+
+
+def resolution(width: Array) -> float:
+    """The last decimal place that the readings use, from 0.01 mm down; 0 if they are not rounded."""
+    return next(
+        (10.0**-places for places in (2, 3, 4) if np.allclose(width, width.round(places), 0, 1e-12)), 0.0
+    )
 
 
 def matching_window(penetration: Array, width: Array) -> str:

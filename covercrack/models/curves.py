@@ -37,7 +37,10 @@ class Bands:
     slope_lower: Array
     slope_upper: Array
     sideways: Array
-    """The chance that the top crack understates the damage: the section splits sideways, or spalls."""
+    """The chance that the top crack understates the damage: the section splits sideways, or spalls.
+
+    It is learnt from the runs, but is at least a half where another face is nearer to the bar than the top.
+    """
 
 
 @dataclass(frozen=True, eq=False)

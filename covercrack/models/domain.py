@@ -80,6 +80,20 @@ def sweep_features(space: Space, columns: Inputs) -> Array:
     return swept
 
 
+def spans_sweep(space: Space) -> bool:
+    """Whether k_beta's six currents were trained on. A user's sample may stop a little short of the ends."""
+    span = space.ranges.get("current_density")
+    return span is not None and span.low <= 1.5 * SWEEP_CURRENTS[0] and span.high >= SWEEP_CURRENTS[-1] / 1.5
+
+
+def another_face_is_nearer(columns: Inputs) -> NDArray[np.bool_]:
+    """Where a side or the bottom has less concrete over the bar than the top has."""
+    cover, diameter = columns["cover"], columns["bar_diameter"]
+    return cover > np.minimum(
+        (columns["section_width"] - diameter) / 2, columns["section_height"] - cover - diameter
+    )
+
+
 def outside(space: Space, defaults: Mapping[str, float], columns: Inputs) -> dict[str, NDArray[np.bool_]]:
     """For each input that some case takes outside what was trained on, which cases do."""
     masks = {}

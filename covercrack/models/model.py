@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 CHUNK = 192
 """Cases evaluated at once: their covariances with the training runs then stay in the processor's cache."""
 
+_SECTION = ("cover", "bar_diameter", "section_width", "section_height")
+
 Result = TypeVar("Result")
 
 
@@ -114,7 +116,7 @@ class Model:
 
     def _in_chunks(self, evaluate: Callable[[Mapping[str, Array]], Result], inputs: Inputs) -> Result:
         columns = self.columns(inputs)
-        count, names = len(columns["cover"]), {"cover", *self.space.names}
+        count, names = len(columns["cover"]), {*_SECTION, *self.space.names}
         starts = range(0, max(count, 1), CHUNK)
         return _join([evaluate({name: columns[name][at : at + CHUNK] for name in names}) for at in starts])
 
@@ -136,7 +138,7 @@ class Model:
             upper=shifted(self._encoding, *opened, -below[:, :-SLOPES], ramp=True),
             slope_lower=slope * np.exp(-below[:, -SLOPES]),
             slope_upper=slope * np.exp(above[:, -SLOPES]),
-            sideways=np.clip(self._sideways.mean(x)[:, 0], 0, 1),
+            sideways=np.clip(self._sideways.mean(x)[:, 0], 0.5 * domain.another_face_is_nearer(columns), 1),
         )
 
     def _draw(self, columns: Mapping[str, Array], rng: np.random.Generator) -> Curves:
@@ -146,7 +148,7 @@ class Model:
 
     def _exponents(self, columns: Mapping[str, Array], interval: bool) -> Exponents:
         count, sweep = len(columns["cover"]), len(SWEEP_CURRENTS)
-        if not self._spans_sweep:
+        if not domain.spans_sweep(self.space):
             return Exponents(*np.full((4 if interval else 2, count), np.nan))
         x = domain.sweep_features(self.space, columns)
         curves = self._encoding.decode(self._emulator.mean(x.reshape(count * sweep, x.shape[-1])))
@@ -162,14 +164,6 @@ class Model:
         below, above = self._spread.margins(middle, self._emulator.leading_deviation(middle))
         return Exponents(
             published, service, *(self._spread.exponent_share * (below + above)[:, -SLOPES:].T / 2)
-        )
-
-    @property
-    def _spans_sweep(self) -> bool:
-        """Allows for a user's sample of currents stopping a little short of the sweep's ends."""
-        span = self.space.ranges.get("current_density")
-        return (
-            span is not None and span.low <= 1.5 * SWEEP_CURRENTS[0] and span.high >= SWEEP_CURRENTS[-1] / 1.5
         )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from covercrack import curve
-from covercrack.curve import SWEEP_CURRENTS, Array
+from covercrack.curve import EXPONENT_WEIGHTS, Array
 from covercrack.models.encoding import Encoding
 from covercrack.models.gp import Emulator
 from covercrack.models.spread import SLOPES, Spread, offsets
@@ -78,8 +78,7 @@ def _upper_limit(scores: Array) -> float:
 
 def exponent_share(emulator: Emulator, sweeps: Array) -> float:
     """The deviation of γ₂ over that of one ln β, for (n, 6, inputs) sweeps, by the GP's correlations."""
-    centred = np.log(SWEEP_CURRENTS) - np.log(SWEEP_CURRENTS).mean()
     process, z = emulator.processes[0], emulator.standardise(sweeps)
-    of_fit = process.sum_variance(z, centred / (centred @ centred))[:, 0]
+    of_fit = process.sum_variance(z, EXPONENT_WEIGHTS)[:, 0]
     of_one = process.mean_and_variance(z.mean(axis=1))[1][:, 0]
     return float(np.sqrt(np.median(of_fit / np.maximum(of_one, 1e-300))))

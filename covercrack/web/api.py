@@ -82,7 +82,7 @@ async def correct(request: Request) -> Response:
     )
     presenters = {
         "json": test.to_list,
-        "csv": lambda: table_bytes(display.specimen_table(test)),
+        "csv": lambda: table_bytes(test.to_frame()),
         PAGE: lambda: display.corrections(test),
     }
     return await _present(chosen, presenters)

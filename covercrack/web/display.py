@@ -70,11 +70,6 @@ def corrections(test: Corrections) -> dict[str, Any]:
     return {"specimens": specimens, "warnings": test.warnings, "notes": test.notes}
 
 
-def specimen_table(test: Corrections) -> Any:
-    """A row for each specimen. A download has no standard error, so each row has the table's warnings too."""
-    return test.to_frame().assign(warnings=[" ".join((*found.warnings, *test.warnings)) for found in test])
-
-
 def _specimen(found: Correction) -> dict[str, Any]:
     shown = {"measured_slope": figure, "k_beta": figure, "natural_slope": figure, "years_to_limit": duration}
     line = None

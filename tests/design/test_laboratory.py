@@ -41,6 +41,13 @@ def test_hairline_widths_take_the_published_window(model):
     assert correct(hairline, model=model, window="service", **SPECIMEN)[0].k_beta == pytest.approx(100**-0.05)
 
 
+def test_rounded_readings_in_a_line_keep_the_error_of_their_rounding(model):
+    test = pd.DataFrame({"penetration": [20, 30, 40], "width": [0.1, 0.15, 0.2]})
+    (found,) = correct(test, model=model, **SPECIMEN)
+    margin = stats.t.isf(0.025, 1) * (0.01 / np.sqrt(12)) / (np.sqrt(2) * 0.010)
+    assert (found.measured_slope_lower, found.measured_slope_upper) == pytest.approx((5 - margin, 5 + margin))
+
+
 def test_the_slopes_interval_matches_scipy(model):
     noisy = WIDTH + np.random.default_rng(1).normal(0, 0.005, len(X)) * (WIDTH > 0.01)
     (found,) = correct(TEST.assign(width=noisy), model=model, **SPECIMEN)
