@@ -49,7 +49,8 @@ class Split:
         """The ranking by total index, and neighbours too close to order, under the larger of the errors."""
         shares, shifts = self.main.shares(), self._shifts("total")
         places = np.argsort(-shares.total, kind="stable").tolist()
-        sampling, surrogate = [], []
+        sampling: list[tuple[str, str]] = []
+        surrogate: list[tuple[str, str]] = []
         for a, b in pairwise(places):
             gap = shares.total[a] - shares.total[b]
             if shares.total[a] < NEGLIGIBLE:
