@@ -17,7 +17,6 @@ from covercrack.files import PathLike, check_writable, replacing
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
 _HARMLESS = re.compile(r"\s*[+-]+|\s*[+-][\d.,]+(?:[eE][+-]?\d+)?")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _BATCH = 5000
 
 Columns = dict[str, Sequence[Any]]
@@ -106,25 +105,6 @@ def _write_json(file: IO[bytes], columns: Columns) -> None:
 
 
 def _write_excel(file: IO[bytes], columns: Columns) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
+    from covercrack.tables.workbook import write_workbook
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("covercrack")
-    sheet.freeze_panes = "A2"
-    for number, header in enumerate(columns, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = min(max(len(header) + 2, 10), 40)
-
-    def text(value: str) -> Any:
-        clean = _NOT_IN_XML.sub("\ufffd", value)
-        if not clean.startswith(("=", "#")):  # what openpyxl would take for a formula or an error
-            return clean or None
-        cell = WriteOnlyCell(sheet, clean)
-        cell.data_type = "s"
-        return cell
-
-    sheet.append([text(header) for header in columns])
-    for row in _rows(columns, text):
-        sheet.append(row)
-    book.save(file)
+    write_workbook(file, list(columns), _rows(columns, str))

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from datetime import datetime, time, timedelta
 
 import numpy as np
 import pandas as pd
@@ -73,3 +74,21 @@ def test_any_text_is_read_or_refused_without_a_crash(text):
         assert str(error).startswith("the table")
     else:
         assert {len(column) for column in [*table.values.values(), *table.original.values()]} == {len(table)}
+
+
+def test_excel_keeps_each_kind_of_cell(tmp_path):
+    cells = [
+        True,
+        7,
+        1.5e-11,
+        " <a & b> ",
+        datetime(2020, 2, 29, 6),
+        time(6, 30),
+        timedelta(hours=30),
+        None,
+        0.0,
+    ]
+    write_table(tmp_path / "kinds.xlsx", {"cell": cells})
+    sheet = load_workbook(tmp_path / "kinds.xlsx").active
+    assert [cell.value for cell in sheet["A"]] == ["cell", *cells]
+    assert sheet.freeze_panes == "A2"
