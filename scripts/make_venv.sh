@@ -12,4 +12,4 @@ if ! command -v uv >/dev/null; then
 fi
 [ -x .venv/bin/python ] || uv venv --quiet --seed --python 3.12 .venv
 echo "Installing the Python packages into .venv; the first time takes a minute or two."
-uv pip install --quiet --python .venv/bin/python --constraint constraints.txt --editable '.[dev]'
+uv pip install --quiet --compile-bytecode --python .venv/bin/python --constraint constraints.txt --editable '.[dev]'

@@ -16,12 +16,14 @@ _PLOTS = {
     "Design": ("charts", "plot_design"),
     "CurrentLimit": ("charts", "plot_current_limit"),
     "Corrections": ("specimens", "plot_corrections"),
+    "SobolResult": ("sobol", "plot_sobol"),
+    "ReliabilityResult": ("reliability", "plot_reliability"),
 }
 """The module and function that draw each kind of result. Imported late: matplotlib is slow."""
 
 
 def plot(result: object, path: PathLike | None = None) -> "Figure":
-    """A matplotlib figure of a prediction, a design or a corrected test; with `path`, saved there too."""
+    """A matplotlib figure of a prediction, design, corrected test or study; with `path`, saved there too."""
     kind = type(result)
     if kind.__name__ not in _PLOTS or not kind.__module__.startswith("covercrack."):
         raise InputError(f"Cannot plot a {kind.__name__}. Pass one of these results: {', '.join(_PLOTS)}.")
