@@ -105,8 +105,8 @@ def sideways_caution(found: Assessment) -> Caution:
             OTHER_FACE
             if nearer[row]
             else (
-                f"The section may split sideways or spall (a chance of about {10 * round(10 * chance[row])} %). "
-                "The widths are those of the face above the bar, and would then understate the damage."
+                f"The section may split sideways or spall (a chance of about {10 * round(10 * chance[row])} "
+                "%). The widths are those of the face above the bar, and would then understate the damage."
             )
         )
 

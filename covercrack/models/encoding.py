@@ -2,8 +2,8 @@
 
 Widths at fixed penetrations do not: the onset moves across them. So the vector holds the logarithm of
 the onset, then the widths at fixed shares of the way from onset to the end. The shares crowd towards
-the onset, where k_beta is read. Widths enter as ln(w + `floor`), which weighs relative errors alike
-once the crack is visible, and keeps the hair-line start from drowning the rest.
+the onset, where the slope is read. Widths enter as ln(w + `floor`), which tames the widest
+curves without letting the hairline start drown the rest.
 """
 
 from dataclasses import dataclass
@@ -23,13 +23,18 @@ _LARGEST_LOG = 20.0
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """For curves that stop at `end` µm."""
+    """For curves that stop at `end` µm. `floor` is in mm."""
 
     end: float
+    floor: float
     points: int = 48
     crowding: float = 2.5
-    floor: float = 0.03
     onset_weight: float = 3.0
+
+    @classmethod
+    def suiting(cls, penetration: Array, widths: Array) -> "Encoding":
+        """For these curves. Of the floors tried, this one did best in cross-validation."""
+        return cls(float(penetration[-1]), max(0.3 * float(np.median(widths[:, -1])), ONSET_WIDTH_MM))
 
     @cached_property
     def _shares(self) -> Array:
@@ -50,7 +55,7 @@ class Encoding:
         return np.column_stack([self.onset_weight * np.log(onset), np.log(np.maximum(along, 0) + self.floor)])
 
     def opened(self, vectors: Array) -> tuple[Array, Array]:
-        """Penetrations and widths from onset to the end: (n, 1 + points) each, rising whatever the vectors."""
+        """Penetrations and widths from onset to the end, (n, 1 + points) each. Both always rise."""
         values = np.exp(np.clip(vectors / self._weights, -_LARGEST_LOG, _LARGEST_LOG))
         width = np.maximum(values - self.floor, ONSET_WIDTH_MM)
         width[:, 0] = ONSET_WIDTH_MM
@@ -71,7 +76,7 @@ class Encoding:
         w[:, :2], w[:, 2:] = 0, width
         if (penetration > self.end).any():
             last = curve.width_at(x, w, self.end)[:, None]
-            np.minimum(x, self.end, out=x), np.minimum(w, last, out=w)
+            x, w = np.minimum(x, self.end), np.minimum(w, last)
         return Curves(x, w)
 
     def decode(self, vectors: Array) -> Curves:

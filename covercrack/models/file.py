@@ -14,8 +14,9 @@ import numpy as np
 
 from covercrack.errors import InputError
 from covercrack.files import PathLike, replacing, to_json
+from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
-from covercrack.models.gp import Emulator, Kernel, Process
+from covercrack.models.gp import Kernel, Process
 from covercrack.models.model import Model
 from covercrack.models.spread import Spread
 from covercrack.space import Space
@@ -25,8 +26,20 @@ SHIPPED = Path(__file__).with_name("reference.npz")
 MAX_BYTES = 200_000_000
 """Unpacked. The largest model that `train` makes is a few megabytes."""
 
+_PARTS = ("curve", "slopes", "spread", "sideways")
 _EMULATOR = ("input_centre", "input_scale", "centre", "basis", "leftover", "spectrum")
-_PROCESS = ("points", "point_noise", "noise", "weights", "amplitudes")
+_PROCESS = ("points", "point_noise", "noise", "noise_slopes", "weights", "amplitudes")
+_SPREAD = ("below", "above", "exponent_share", "windows")
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zipfile.BadZipFile,
+    zlib.error,
+    LookupError,
+    ValueError,
+    TypeError,
+    RuntimeError,
+)
 
 
 def save_model(model: Model, path: PathLike) -> None:
@@ -52,20 +65,15 @@ def save_model(model: Model, path: PathLike) -> None:
 
 
 def _arrays(model: Model) -> Iterator[tuple[str, Any]]:
-    for part, emulator in (
-        ("curve", model._emulator),
-        ("spread", model._spread.size),
-        ("sideways", model._sideways),
-    ):
+    emulators = (model._emulator, model._slopes, model._spread.size, model._sideways)
+    for part, emulator in zip(_PARTS, emulators, strict=True):
         yield from ((f"{part}.{name}", getattr(emulator, name)) for name in _EMULATOR)
         for number, process in enumerate(emulator.processes):
             yield from ((f"{part}.{number}.{name}", getattr(process, name)) for name in _PROCESS)
             yield from (
                 (f"{part}.{number}.{f.name}", getattr(process.kernel, f.name)) for f in fields(Kernel)
             )
-    yield from (
-        (f"spread.{name}", getattr(model._spread, name)) for name in ("below", "above", "exponent_share")
-    )
+    yield from ((f"spread.{name}", getattr(model._spread, name)) for name in _SPREAD)
 
 
 def load_model(path: PathLike | None = None) -> Model:
@@ -82,17 +90,7 @@ def load_model(path: PathLike | None = None) -> Model:
         raise InputError(f"Cannot use {path}: {error}") from error
     except PermissionError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except (
-        OSError,
-        EOFError,
-        zipfile.BadZipFile,
-        zlib.error,
-        LookupError,
-        ValueError,
-        TypeError,
-        RuntimeError,
-        MemoryError,
-    ) as error:
+    except (*_DAMAGE, MemoryError) as error:
         raise InputError(f"{path} is damaged, or is not a model from `covercrack train`.") from error
 
 
@@ -123,23 +121,23 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def _assemble(header: Mapping[str, Any], arrays: Mapping[str, Any]) -> Model:
-    spread = Spread(
-        _emulator("spread", arrays),
-        *(arrays[f"spread.{name}"] for name in ("below", "above", "exponent_share")),
-    )
+    curves, slopes, size, sideways = (_emulator(part, arrays) for part in _PARTS)
+    spread = Spread(size, *(arrays[f"spread.{name}"] for name in _SPREAD))
     space, encoding = Space.from_dict(header["space"]), Encoding(**header["encoding"])
-    model = Model(
-        space, encoding, _emulator("curve", arrays), spread, _emulator("sideways", arrays), header["record"]
-    )
-    # A file whose parts do not fit together fails here, not in the middle of an answer.
-    nowhere = np.zeros((1, len(space.names)))
-    (
-        encoding.decode(model._emulator.mean(nowhere)),
-        spread.margins(nowhere, np.ones(1)),
-        model._sideways.mean(nowhere),
-    )
-    model.describe(), model.warnings
+    model = Model(space, encoding, curves, slopes, spread, sideways, header["record"])
+    _try_out(model)
     return model
+
+
+def _try_out(model: Model) -> None:
+    """A file whose parts do not fit together fails here, not in the middle of an answer."""
+    point = np.zeros((1, len(model.space.names)))
+    model._encoding.opened(model._emulator.mean(point))
+    model._spread.margins(point, np.ones(1))
+    np.hstack([model._slopes.mean(point), model._sideways.mean(point)]).reshape(3)
+    missing = {"fingerprint", "runs", "physics", "settings", "warnings"} - set(model._record)
+    if missing:
+        raise KeyError(missing)
 
 
 def _emulator(part: str, arrays: Mapping[str, Any]) -> Emulator:

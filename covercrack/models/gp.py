@@ -1,4 +1,4 @@
-"""Gaussian processes and their POD combination, as plain arrays."""
+"""Gaussian processes, as plain arrays."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,60 +8,75 @@ import numpy as np
 from covercrack.curve import Array
 
 FOURIER_FEATURES = 512
+TILT_REACH = 3.0
+"""Amplitude and noise vary with each standardised input up to here, and are constant beyond."""
+
+
+def tilt(slopes: Array, z: Array) -> Array:
+    """e^(slopes · z), for each point."""
+    return np.exp(np.minimum(np.maximum(z, -TILT_REACH), TILT_REACH) @ slopes)
 
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """k(a, b) = (1 + r) e^(−r) + trend (1 + a·b), with r = √3 |(a − b) M|: Matérn 3/2 about a plane."""
+    """k(a, b) = s(a) s(b) (1 + r) e^(−r) + trend (1 + a·b): Matérn 3/2 about a plane.
+
+    r = √3 |(a − b) `metric`|, and s = `tilt`(`roughness`, ·) lets one side of the space be the wilder.
+    """
 
     metric: Array
+    roughness: Array
     trend: float
 
     def __call__(self, a: Array, b: Array) -> Array:
         """(len(a), len(b)) covariances."""
-        p, q = a @ (np.sqrt(3) * self.metric), b @ (np.sqrt(3) * self.metric)
-        r = _pad(-2 * p, (p * p).sum(axis=1), 1.0) @ _pad(q, 1.0, (q * q).sum(axis=1)).T
+        k = self.correlation(a, self.anchors(b)) * tilt(self.roughness, b)
+        return k * tilt(self.roughness, a)[:, None] + self.trend * (1 + a @ b.T)
+
+    def anchors(self, points: Array) -> Array:
+        """Points in the form that makes r² one matrix product."""
+        q = np.sqrt(3) * points @ self.metric
+        return np.vstack([-2 * q.T, np.ones(len(q)), (q * q).sum(axis=1)])
+
+    def correlation(self, a: Array, anchors: Array) -> Array:
+        """(1 + r) e^(−r), worked in place: most of a prediction's time is spent here."""
+        p = np.ones((len(a), len(anchors)))
+        p[:, :-2] = np.sqrt(3) * a @ self.metric
+        p[:, -2] = (p[:, :-2] ** 2).sum(axis=1)
+        r = p @ anchors
         np.sqrt(np.abs(r, out=r), out=r)
-        k = np.exp(-r)
+        growth = np.exp(np.minimum(r, 700.0))
         r += 1
-        k *= r
-        k += np.matmul(self.trend * _pad(a, 1.0), _pad(b, 1.0).T, out=r)
-        return k
+        return np.divide(r, growth, out=r)
 
-    def paired(self, a: Array, b: Array) -> Array:
-        """The covariance of each point of `a` with its partner in `b`."""
-        r = np.sqrt(3) * np.linalg.norm((a - b) @ self.metric, axis=-1)
-        return (1 + r) * np.exp(-r) + self.trend * (1 + (a * b).sum(axis=-1))
-
-
-def _pad(points: Array, *columns: Array | float) -> Array:
-    return np.column_stack([points, *(np.broadcast_to(column, len(points)) for column in columns)])
+    def variance(self, a: Array) -> Array:
+        """k(a, a) for each point."""
+        return tilt(self.roughness, a) ** 2 + self.trend * (1 + (a * a).sum(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
 class PriorDraw:
     """A function drawn from a kernel's prior, as a sum of random cosines and a plane."""
 
+    roughness: Array
     frequencies: Array
     phases: Array
-    coefficients: Array
+    waves: Array
+    plane: Array
 
     @classmethod
     def of(cls, kernel: Kernel, amplitudes: Array, rng: np.random.Generator) -> "PriorDraw":
         """The Matérn 3/2 kernel's spectrum is Student's t with three degrees of freedom."""
         axes, count = len(kernel.metric), FOURIER_FEATURES
         spectrum = rng.standard_normal((axes, count)) / np.sqrt(rng.chisquare(3, count) / 3)
-        sizes = np.r_[np.full(count, np.sqrt(2 / count)), np.full(axes + 1, np.sqrt(kernel.trend))]
-        coefficients = sizes[:, None] * rng.standard_normal((len(sizes), len(amplitudes))) * amplitudes
-        return cls(kernel.metric @ spectrum, rng.uniform(0, 2 * np.pi, count), coefficients)
+        waves = np.sqrt(2 / count) * rng.standard_normal((count, len(amplitudes))) * amplitudes
+        plane = np.sqrt(kernel.trend) * rng.standard_normal((axes + 1, len(amplitudes))) * amplitudes
+        return cls(kernel.roughness, kernel.metric @ spectrum, rng.uniform(0, 2 * np.pi, count), waves, plane)
 
-    def __call__(self, x: Array) -> Array:
+    def __call__(self, z: Array) -> Array:
         """(n, outputs) values."""
-        waves = np.cos((x @ self.frequencies + self.phases).astype(np.float32))  # ten times as fast
-        return (
-            waves @ self.coefficients[: len(self.phases)]
-            + _pad(x, 1.0) @ self.coefficients[len(self.phases) :]
-        )
+        cosines = np.cos((z @ self.frequencies + self.phases).astype(np.float32))  # ten times as fast
+        return tilt(self.roughness, z)[:, None] * (cosines @ self.waves) + self.plane[0] + z @ self.plane[1:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +88,10 @@ class Process:
     point_noise: Array
     """Each point's noise variance, for an amplitude of 1."""
     noise: float
-    """That of a new observation."""
+    noise_slopes: Array
+    """A new observation's noise variance is `noise` × `tilt`(`noise_slopes`, z)."""
     weights: Array
-    """(points, outputs): the mean is k(x, points) @ weights."""
+    """(points, outputs): the mean is k(z, points) @ weights."""
     amplitudes: Array
     prior: PriorDraw | None = None
 
@@ -85,31 +101,48 @@ class Process:
         covariance = self.kernel(self.points, self.points) + np.diag(self.point_noise)
         return _invert_triangle(np.linalg.cholesky(covariance)).T
 
-    def mean(self, x: Array) -> Array:
-        """(n, outputs)."""
-        mean = self.kernel(x, self.points) @ self.weights
-        return mean if self.prior is None else mean + self.prior(x)
+    @cached_property
+    def _anchors(self) -> Array:
+        return self.kernel.anchors(self.points)
 
-    def mean_and_variance(self, x: Array) -> tuple[Array, Array]:
+    @cached_property
+    def _mean_factors(self) -> tuple[Array, Array]:
+        return self._fold(self.weights)
+
+    @cached_property
+    def _variance_factors(self) -> tuple[Array, Array]:
+        return self._fold(self._whitener)
+
+    def _fold(self, columns: Array) -> tuple[Array, Array]:
+        """The parts of k(z, points) @ columns that do not depend on z."""
+        plane = np.vstack([columns.sum(axis=0), self.points.T @ columns])
+        return tilt(self.kernel.roughness, self.points)[:, None] * columns, self.kernel.trend * plane
+
+    def _apply(self, z: Array, correlation: Array, factors: tuple[Array, Array]) -> Array:
+        rough, plane = factors
+        return tilt(self.kernel.roughness, z)[:, None] * (correlation @ rough) + (plane[0] + z @ plane[1:])
+
+    def mean(self, z: Array, correlation: Array | None = None) -> Array:
+        """(n, outputs). Pass the `correlation` with the points if it is at hand."""
+        near = self.kernel.correlation(z, self._anchors) if correlation is None else correlation
+        mean = self._apply(z, near, self._mean_factors)
+        return mean if self.prior is None else mean + self.prior(z)
+
+    def mean_and_variance(self, z: Array) -> tuple[Array, Array]:
         """(n, outputs) each, for a new observation."""
-        k = self.kernel(x, self.points)
-        whitened = k @ self._whitener
-        latent = self.kernel.paired(x, x) - np.einsum("ij,ij->i", whitened, whitened)
-        mean = k @ self.weights if self.prior is None else k @ self.weights + self.prior(x)
-        return mean, (np.maximum(latent, 0) + self.noise)[:, None] * self.amplitudes**2
+        correlation = self.kernel.correlation(z, self._anchors)
+        whitened = self._apply(z, correlation, self._variance_factors)
+        latent = np.maximum(self.kernel.variance(z) - np.einsum("ij,ij->i", whitened, whitened), 0)
+        return self.mean(z, correlation), (latent + self.noise_at(z))[:, None] * self.amplitudes**2
+
+    def noise_at(self, z: Array) -> Array:
+        """The noise variance of new observations, for an amplitude of 1."""
+        return self.noise * tilt(self.noise_slopes, z)
 
     def covariance(self, a: Array, b: Array) -> Array:
         """The posterior covariance of the noise-free function, for an amplitude of 1."""
-        left, right = (self.kernel(x, self.points) @ self._whitener for x in (a, b))
+        left, right = (self.kernel(z, self.points) @ self._whitener for z in (a, b))
         return self.kernel(a, b) - left @ right.T
-
-    def sum_variance(self, x: Array, factors: Array) -> Array:
-        """(n, outputs): the variance of Σ factors[j] y(x[:, j]) over new observations y."""
-        k = self.kernel(x.reshape(-1, x.shape[-1]), self.points).reshape(len(x), len(factors), -1)
-        whitened = factors @ k @ self._whitener
-        prior = self.kernel.paired(x[:, :, None], x[:, None, :]) @ factors @ factors
-        latent = np.maximum(prior - np.einsum("ij,ij->i", whitened, whitened), 0)
-        return (latent + self.noise * factors @ factors)[:, None] * self.amplitudes**2
 
     def realisation(self, rng: np.random.Generator) -> "Process":
         """A process whose mean is one draw from this posterior: a prior draw, corrected by the data."""
@@ -126,52 +159,3 @@ def _invert_triangle(lower: Array) -> Array:
         return np.linalg.inv(lower)
     top, bottom = _invert_triangle(lower[:half, :half]), _invert_triangle(lower[half:, half:])
     return np.block([[top, np.zeros((half, len(bottom)))], [-bottom @ lower[half:, :half] @ top, bottom]])
-
-
-@dataclass(frozen=True, eq=False)
-class Emulator:
-    """y(x) = centre + Σ aₖ(x) basisₖ, with the coefficients aₖ from Gaussian processes."""
-
-    input_centre: Array
-    input_scale: Array
-    """Multiplies the centred inputs; 0 for one that was constant."""
-    centre: Array
-    basis: Array
-    """(modes, outputs)."""
-    leftover: Array
-    """The variance of each output that the basis misses."""
-    spectrum: Array
-    """The training data's standard deviation along every mode, kept or not."""
-    processes: tuple[Process, ...]
-    """Their outputs, side by side, are the coefficients."""
-
-    def standardise(self, x: Array) -> Array:
-        """Inputs as the processes take them."""
-        return (x - self.input_centre) * self.input_scale
-
-    def mean(self, x: Array) -> Array:
-        """(n, outputs)."""
-        z = self.standardise(x)
-        return self.centre + np.hstack([process.mean(z) for process in self.processes]) @ self.basis
-
-    def mean_and_deviation(self, x: Array) -> tuple[Array, Array]:
-        """(n, outputs) each, for a new observation: noise and truncation are included."""
-        z = self.standardise(x)
-        means, variances = zip(*(process.mean_and_variance(z) for process in self.processes), strict=True)
-        deviation = np.sqrt(np.hstack(variances) @ self.basis**2 + self.leftover)
-        return self.centre + np.hstack(means) @ self.basis, deviation
-
-    def leading_deviation(self, x: Array) -> Array:
-        """(n,): that of the first coefficient alone, which tells at less cost how well x is known."""
-        return np.sqrt(self.processes[0].mean_and_variance(self.standardise(x))[1][:, 0])
-
-    def mean_and_leading_deviation(self, x: Array) -> tuple[Array, Array]:
-        """`mean` and `leading_deviation` together."""
-        z = self.standardise(x)
-        first, variance = self.processes[0].mean_and_variance(z)
-        coefficients = np.hstack([first, *(process.mean(z) for process in self.processes[1:])])
-        return self.centre + coefficients @ self.basis, np.sqrt(variance[:, 0])
-
-    def realisation(self, rng: np.random.Generator) -> "Emulator":
-        """An emulator whose mean is one draw from this posterior."""
-        return replace(self, processes=tuple(process.realisation(rng) for process in self.processes))

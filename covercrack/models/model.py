@@ -14,16 +14,13 @@ from covercrack.curve import SWEEP_CURRENTS, Array
 from covercrack.models import domain
 from covercrack.models.curves import Bands, Curves, Exponents
 from covercrack.models.domain import Inputs
+from covercrack.models.emulator import CHUNK, Emulator
 from covercrack.models.encoding import Encoding
-from covercrack.models.gp import Emulator
 from covercrack.models.spread import SLOPES, TAIL_DEGREES, TAIL_QUANTILE, Spread, shifted
 from covercrack.space import Space
 
 if TYPE_CHECKING:
     import pandas as pd
-
-CHUNK = 192
-"""Cases evaluated at once: their covariances with the training runs then stay in the processor's cache."""
 
 _SECTION = ("cover", "bar_diameter", "section_width", "section_height")
 
@@ -41,6 +38,8 @@ class Model:
     space: Space
     _encoding: Encoding
     _emulator: Emulator
+    _slopes: Emulator
+    """Of ln β in the published and the service window."""
     _spread: Spread
     _sideways: Emulator
     _record: Mapping[str, Any] = field(repr=False)
@@ -98,12 +97,13 @@ class Model:
         return self._in_chunks(lambda columns: self._draw(columns, rng), inputs)
 
     def exponents(self, inputs: Inputs, interval: bool = False) -> Exponents:
-        """γ₂ of each case, from its curves at the six currents. NaN unless the model was trained on those."""
+        """γ₂ of each case, from its slopes at the six currents. NaN where the model has no such slopes."""
         return self._in_chunks(lambda columns: self._exponents(columns, interval), inputs)
 
     def realisation(self, seed: int) -> "Model":
         """Another model that the training runs would support as well: one draw from the GP's posterior."""
-        return replace(self, _emulator=self._emulator.realisation(np.random.default_rng(seed)))
+        rng = np.random.default_rng(seed)
+        return replace(self, _emulator=self._emulator.realisation(rng), _slopes=self._slopes.realisation(rng))
 
     def predict(self, cases: "pd.DataFrame | Inputs", limit: float = curve.LIMIT_WIDTH_MM) -> "pd.DataFrame":
         """A row for each case: onset, slope, k_beta and years to `limit` (mm), with intervals and warnings.
@@ -151,20 +151,22 @@ class Model:
         if not domain.spans_sweep(self.space):
             return Exponents(*np.full((4 if interval else 2, count), np.nan))
         x = domain.sweep_features(self.space, columns)
-        curves = self._encoding.decode(self._emulator.mean(x.reshape(count * sweep, x.shape[-1])))
-        penetration, width = (v.reshape(count, sweep, v.shape[-1]) for v in vars(curves).values())
-        slopes = (
-            curve.sweep_slopes(penetration, width, columns["cover"]),
-            curve.service_slope(penetration, width),
+        log_slopes = self._slopes.mean_in_chunks(x.reshape(count * sweep, x.shape[-1])).reshape(
+            count, sweep, 2
         )
-        published, service = curve.slope_exponent(slopes)
+        latest, width = self._encoding.opened(self._emulator.mean(x[:, -1]))
+        end = self._encoding.end
+        reached = (
+            curve.window_end(columns["cover"], latest[:, 0]) <= end,
+            width[:, -1] >= curve.LIMIT_WIDTH_MM,
+        )
+        exist = np.where(np.column_stack(reached) & (self._spread.windows > 0), 1.0, np.nan)
+        exponents = exist * (curve.EXPONENT_WEIGHTS @ log_slopes)
         if not interval:
-            return Exponents(published, service)
+            return Exponents(*exponents.T)
         middle = x.mean(axis=1)
         below, above = self._spread.margins(middle, self._emulator.leading_deviation(middle))
-        return Exponents(
-            published, service, *(self._spread.exponent_share * (below + above)[:, -SLOPES:].T / 2)
-        )
+        return Exponents(*exponents.T, *(exist * self._spread.exponent_share * (below + above)[:, -2:] / 2).T)
 
 
 def _join(parts: list[Any]) -> Any:

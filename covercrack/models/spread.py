@@ -11,11 +11,11 @@ import numpy as np
 
 from covercrack.curve import ONSET_WIDTH_MM, Array
 from covercrack.models.curves import Curves
+from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
-from covercrack.models.gp import Emulator
 
-SLOPES = 2
-"""Errors of ln β in the published and the service window follow the offsets, as the last columns."""
+SLOPES = 3
+"""After the offsets come the errors of ln β: the curve's own, then the slope emulator's two."""
 TAIL_DEGREES, TAIL_QUANTILE = 4, 2.776
 """Errors are drawn from Student's t, whose 97.5th percentile this is."""
 LARGEST_OFFSET = 10.0
@@ -31,6 +31,8 @@ class Spread:
     above: Array
     exponent_share: float
     """The error of γ₂ over that of one ln β, from how the GP correlates errors at the six currents."""
+    windows: Array
+    """1 for the published and for the service window if the runs reach it, else 0."""
 
     def margins(self, features: Array, deviation: Array) -> tuple[Array, Array]:
         """(n, errors) each: how far the interval reaches below and above zero."""

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from covercrack import curve
-from covercrack.curve import EXPONENT_WEIGHTS, Array
+from covercrack.curve import Array
+from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
-from covercrack.models.gp import Emulator
-from covercrack.models.spread import SLOPES, Spread, offsets
+from covercrack.models.spread import SLOPES, offsets
 from covercrack.rom.posterior import left_out_errors
 from covercrack.rom.regressor import fit_emulator
 
@@ -19,30 +19,27 @@ SAMPLE = 1500
 
 
 def errors_of(encoding: Encoding, predicted: Array, actual: Array, cover: Array) -> Array:
-    """The errors of `Spread` between two sets of vectors; NaN for a slope that either curve lacks."""
-    slopes = []
-    for vectors in (predicted, actual):
-        x, w = vars(encoding.decode(vectors)).values()
-        slopes.append(np.column_stack([curve.slope(x, w, cover), curve.service_slope(x, w)]))
-    log_ratio = np.diff(np.log(np.maximum(slopes, LEAST_ERROR)), axis=0)[0]
-    return np.column_stack([offsets(encoding.opened(predicted), encoding.opened(actual)), log_ratio])
+    """The offsets between two sets of vectors, then the error of ln β; NaN if either curve has no slope."""
+    ours, theirs = (
+        np.maximum(curve.slope(c.penetration_um, c.crack_width_mm, cover), LEAST_ERROR)
+        for c in map(encoding.decode, (predicted, actual))
+    )
+    return np.column_stack(
+        [offsets(encoding.opened(predicted), encoding.opened(actual)), np.log(theirs / ours)]
+    )
 
 
-def calibrate(
-    x: Array, errors: Array, deviation: Array, exponent_share: float, rng: np.random.Generator
-) -> Spread:
-    """Learn where out-of-fold `errors` are large for the GP's own `deviation`, then scale them to 95 %.
+def calibrate(x: Array, errors: Array, rng: np.random.Generator) -> tuple[Emulator, Array, Array]:
+    """`Spread`'s size, below and above: where the out-of-fold `errors` are large, and what holds 95 %.
 
-    The errors are against solver runs, so they hold the POD's truncation and the solver's noise.
+    The errors are against solver runs, so they include the POD's truncation and the solver's noise.
     """
     some = np.sort(rng.permutation(len(x))[:SAMPLE])
-    scaled = errors[some] / deviation[some, None]
-    sizes = _log_sizes(scaled)
-    size = fit_emulator(x[some], sizes, SIZE_MODES, rng, kernel_starts=(0,))
-    (process,) = size.processes
+    sizes = _log_sizes(errors[some])
+    size = fit_emulator(x[some], sizes, SIZE_MODES, rng, kernel_starts=(0,), robust=False)
     seen = (sizes - size.centre) @ np.linalg.pinv(size.basis)
-    scores = scaled / np.exp(size.centre + (seen - left_out_errors(process)) @ size.basis)
-    return Spread(size, _reach(-scores), _reach(scores), exponent_share)
+    scores = errors[some] / np.exp(size.centre + (seen - left_out_errors(size.processes[0])) @ size.basis)
+    return size, _reach(-scores), _reach(scores)
 
 
 def _log_sizes(errors: Array) -> Array:
@@ -74,11 +71,3 @@ def _upper_limit(scores: Array) -> float:
     return float(
         max(empirical, t.isf(TAIL, len(scores) - 1) * np.sqrt(np.mean(scores**2) * (1 + 1 / len(scores))))
     )
-
-
-def exponent_share(emulator: Emulator, sweeps: Array) -> float:
-    """The deviation of γ₂ over that of one ln β, for (n, 6, inputs) sweeps, by the GP's correlations."""
-    process, z = emulator.processes[0], emulator.standardise(sweeps)
-    of_fit = process.sum_variance(z, EXPONENT_WEIGHTS)[:, 0]
-    of_one = process.mean_and_variance(z.mean(axis=1))[1][:, 0]
-    return float(np.sqrt(np.median(of_fit / np.maximum(of_one, 1e-300))))

@@ -1,46 +1,56 @@
 """A kernel's hyperparameters, by maximising the marginal likelihood in gpytorch."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import torch
 
 from covercrack.curve import Array
-from covercrack.models.gp import Kernel
+from covercrack.models.gp import TILT_REACH, Kernel, tilt
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "`torch.jit.script` is deprecated")
     import gpytorch
+    from gpytorch.utils.errors import NanError, NotPSDError
+    from gpytorch.utils.warnings import NumericalWarning
 
-ITERATIONS = 40
 LEAST_NOISE = 1e-7
-FIRST_LENGTH = 6.0
-"""In standard deviations of an input."""
+USUAL_LENGTH, USUAL_TREND, USUAL_NOISE = 6.0, 0.05, 0.01
+"""Where a fit starts, and the centre of its priors. The length is in standard deviations of an input."""
 
 
 @dataclass(frozen=True, eq=False)
 class Hyperparameters:
-    """A kernel, and the noise variance as a share of its amplitude."""
+    """A kernel and its noise, as in `models.gp.Process`."""
 
     kernel: Kernel
     noise: float
+    noise_slopes: Array
 
     @classmethod
-    def first_guess(cls, axes: int) -> "Hyperparameters":
-        """Where a fit starts, and the centre of its priors."""
-        return cls(Kernel(np.eye(axes) / FIRST_LENGTH, 0.05), 0.01)
+    def usual(cls, axes: int) -> "Hyperparameters":
+        """The first guess."""
+        return cls(
+            Kernel(np.eye(axes) / USUAL_LENGTH, np.zeros(axes), USUAL_TREND), USUAL_NOISE, np.zeros(axes)
+        )
+
+    def noise_at(self, z: Array) -> Array:
+        """The noise variance at each point."""
+        return self.noise * tilt(self.noise_slopes, z) + LEAST_NOISE
 
 
 class Covariance(gpytorch.kernels.Kernel):
-    """`models.gp.Kernel` in gpytorch. Its metric is a length for each input, times a shear that mixes them."""
+    """`models.gp.Kernel` in gpytorch. Its metric is a scale for each input, times a shear that mixes them."""
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__()
-        metric = torch.as_tensor(kernel.metric)
+        metric = torch.tensor(kernel.metric)
         self.log_scales = torch.nn.Parameter(metric.diagonal().log())
         self.shear = torch.nn.Parameter(metric / metric.diagonal()[:, None] - torch.eye(len(metric)))
-        self.log_trend = torch.nn.Parameter(torch.tensor(float(kernel.trend), dtype=torch.float64).log())
+        self.roughness = torch.nn.Parameter(torch.tensor(kernel.roughness))
+        self.log_trend = torch.nn.Parameter(torch.tensor(np.log(kernel.trend)))
         self.matern = gpytorch.kernels.MaternKernel(nu=1.5).double().requires_grad_(False)
         self.matern.lengthscale = 1.0
 
@@ -57,8 +67,15 @@ class Covariance(gpytorch.kernels.Kernel):
 
     def forward(self, a: torch.Tensor, b: torch.Tensor, diag: bool = False, **_: object) -> torch.Tensor:
         """The covariances, or with `diag` those of partners only."""
-        plane = 1 + ((a * b).sum(-1) if diag else a @ b.mT)
-        return self.matern.forward(a @ self.metric, b @ self.metric, diag=diag) + self.trend * plane
+        left, right = _tilt(self.roughness, a), _tilt(self.roughness, b)
+        size, plane = (left * right, (a * b).sum(-1)) if diag else (left.outer(right), a @ b.mT)
+        return size * self.matern.forward(a @ self.metric, b @ self.metric, diag=diag) + self.trend * (
+            1 + plane
+        )
+
+
+def _tilt(slopes: torch.Tensor, z: torch.Tensor) -> torch.Tensor:
+    return (z.clamp(-TILT_REACH, TILT_REACH) @ slopes).exp()
 
 
 def fit_hyperparameters(
@@ -66,54 +83,75 @@ def fit_hyperparameters(
     y: Array,
     noise_factors: Array,
     start: Hyperparameters,
+    iterations: int,
     inducing: Array | None = None,
-    iterations: int = ITERATIONS,
 ) -> Hyperparameters:
     """The most probable kernel for the columns of `y`, each with its own best amplitude.
 
-    Each point's noise is its entry in `noise_factors` times a common level. With `inducing` points, the
-    covariance is gpytorch's low-rank approximation on them. Weak priors keep a fit to a dozen runs sane.
+    `noise_factors` multiply each point's noise. With `inducing` points, the covariance is gpytorch's
+    low-rank approximation on them. Weak priors keep a fit to a dozen runs sane.
     """
     covariance = Covariance(start.kernel)
-    log_noise = torch.tensor(np.log(start.noise), requires_grad=True)
-    points, targets, factors = (torch.as_tensor(array) for array in (z, y, noise_factors))
+    log_noise, slopes = (
+        torch.tensor(v, requires_grad=True) for v in (np.log(start.noise), start.noise_slopes)
+    )
+    points, targets, factors = (torch.tensor(array) for array in (z, y, noise_factors))
     kernel = covariance if inducing is None else _on_inducing_points(covariance, inducing)
-    free = [log_noise, *(parameter for parameter in covariance.parameters() if parameter.requires_grad)]
+    free = [
+        log_noise,
+        slopes,
+        *(parameter for parameter in covariance.parameters() if parameter.requires_grad),
+    ]
     optimiser = torch.optim.LBFGS(
         free, max_iter=iterations, tolerance_change=1e-5, line_search_fn="strong_wolfe"
     )
-
-    def noise() -> torch.Tensor:
-        return log_noise.clamp(max=8).exp() + LEAST_NOISE
+    best: list = [np.inf, start]
 
     def loss() -> torch.Tensor:
         optimiser.zero_grad()
-        matrix = kernel(points).evaluate_kernel().add_diagonal(noise() * factors)
-        misfit, log_determinant = matrix.inv_quad_logdet(targets, logdet=True, reduce_inv_quad=False)
-        evidence = -(len(z) * (misfit + 1e-12).log() + log_determinant).sum() / 2
-        value = -(evidence + _log_prior(covariance, log_noise)) / targets.numel()
+        noise = (log_noise.exp() * _tilt(slopes, points) + LEAST_NOISE) * factors
+        value = (
+            -(_evidence(kernel, points, targets, noise) + _log_prior(covariance, log_noise, slopes)) / y.size
+        )
         value.backward()
+        if value.item() < best[0]:
+            metric, roughness, tilted = (
+                v.detach().numpy().copy() for v in (covariance.metric, covariance.roughness, slopes)
+            )
+            found = Kernel(metric, roughness, covariance.trend.item())
+            best[:] = value.item(), Hyperparameters(found, log_noise.exp().item(), tilted)
         return value
 
-    with gpytorch.settings.fast_computations(False, False, False), gpytorch.settings.max_cholesky_size(10**6):
+    # A trial step may leave the matrix singular. The best point before it then stands.
+    with suppress(NotPSDError, NanError), warnings.catch_warnings(action="ignore", category=NumericalWarning):
         optimiser.step(loss)
-    return Hyperparameters(
-        Kernel(covariance.metric.detach().numpy(), covariance.trend.item()), noise().item()
-    )
+    return best[1]
+
+
+def _evidence(
+    kernel: gpytorch.kernels.Kernel, z: torch.Tensor, y: torch.Tensor, noise: torch.Tensor
+) -> torch.Tensor:
+    """The log marginal likelihood, by exact Cholesky, with each column's amplitude profiled out."""
+    with gpytorch.settings.fast_computations(False, False, False):
+        matrix = kernel(z).evaluate_kernel().add_diagonal(noise)
+        misfit, log_determinant = matrix.inv_quad_logdet(y, logdet=True, reduce_inv_quad=False)
+    return -(len(z) * (misfit + 1e-12).log() + log_determinant).sum() / 2
 
 
 def _on_inducing_points(covariance: Covariance, inducing: Array) -> gpytorch.kernels.Kernel:
     likelihood = gpytorch.likelihoods.GaussianLikelihood().double()
-    kernel = gpytorch.kernels.InducingPointKernel(covariance, torch.as_tensor(inducing), likelihood)
+    kernel = gpytorch.kernels.InducingPointKernel(covariance, torch.tensor(inducing), likelihood)
     kernel.inducing_points.requires_grad_(False)
     return kernel
 
 
-def _log_prior(covariance: Covariance, log_noise: torch.Tensor) -> torch.Tensor:
+def _log_prior(covariance: Covariance, log_noise: torch.Tensor, noise_slopes: torch.Tensor) -> torch.Tensor:
     scores = (
-        (covariance.log_scales + np.log(FIRST_LENGTH)) / 1.5,
+        (covariance.log_scales + np.log(USUAL_LENGTH)) / 1.5,
         covariance.shear / 0.3,
-        (covariance.log_trend - np.log(0.05)) / 3,
-        (log_noise - np.log(0.01)) / 3,
+        covariance.roughness / 0.3,
+        (covariance.log_trend - np.log(USUAL_TREND)) / 3,
+        (log_noise - np.log(USUAL_NOISE)) / 3,
+        noise_slopes / 0.7,
     )
     return -torch.stack([score.square().sum() for score in scores]).sum() / 2

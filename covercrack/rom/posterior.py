@@ -11,38 +11,86 @@ from covercrack.rom.likelihood import Hyperparameters, fit_hyperparameters
 EXACT_LIMIT = 1500
 """Past this many points, the fit uses inducing points."""
 INDUCING_POINTS = 1000
+ITERATIONS, SPARSE_ITERATIONS, REWEIGHINGS = 20, 6, 4
+OUTLIER_SCORE = 2.0
+"""A point that the others miss by more standard deviations gets the extra noise that brings it to this."""
 
 
-def fit_process(z: Array, y: Array, rng: np.random.Generator) -> Process:
-    """The posterior for the columns of `y`, which share a kernel."""
-    start, even = Hyperparameters.first_guess(z.shape[1]), np.ones(len(z))
-    if len(z) <= EXACT_LIMIT:
-        return _exact(z, y, fit_hyperparameters(z, y, even, start), even)
-    some = rng.choice(len(z), INDUCING_POINTS, replace=False)
-    start = fit_hyperparameters(z[some], y[some], even[some], start)
-    return _sparse(z, y, fit_hyperparameters(z, y, even, start, z[some], iterations=8), z[some])
+def fit_process(z: Array, y: Array, rng: np.random.Generator, robust: bool = True) -> Process:
+    """The posterior for the columns of `y`, which share a kernel.
 
-
-def _exact(z: Array, y: Array, fitted: Hyperparameters, factors: Array) -> Process:
-    noise = fitted.noise * factors
+    A run whose cracks tip into another pattern lies far from its neighbours. If `robust`, it is given
+    more noise rather than allowed to bend the fit.
+    """
+    if len(z) > EXACT_LIMIT:
+        return _fit_sparse(z, y, rng, robust)
+    fitted, factors = _fit_exact(z, y, robust)
+    noise = fitted.noise_at(z) * factors
     weights = cho_solve(cho_factor(fitted.kernel(z, z) + np.diag(noise)), y)
-    return Process(fitted.kernel, z, noise, fitted.noise, weights, np.sqrt(np.mean(y * weights, axis=0)))
+    return _process(fitted, z, noise, weights, np.mean(y * weights, axis=0))
 
 
-def _sparse(z: Array, y: Array, fitted: Hyperparameters, inducing: Array) -> Process:
-    """The mean is the inducing-point one. For the variance, each such point stands for those nearest to it."""
-    kernel, noise, identity = fitted.kernel, fitted.noise, np.eye(len(inducing))
-    root = np.linalg.cholesky(kernel(inducing, inducing) + 1e-8 * identity)
-    basis = solve_triangular(root, kernel(inducing, z), lower=True)
-    coefficients = cho_solve(cho_factor(basis @ basis.T + noise * identity), basis @ y)
-    amplitudes = np.sqrt(np.abs(np.mean(y * (y - basis.T @ coefficients), axis=0)) / noise)
-    served = np.maximum(np.bincount(KDTree(inducing).query(z)[1], minlength=len(inducing)), 1)
-    return Process(
-        kernel, inducing, noise / served, noise, solve_triangular(root.T, coefficients), amplitudes
+def constant_process(axes: int) -> Process:
+    """One output that is zero everywhere."""
+    return _process(
+        Hyperparameters.usual(axes), np.zeros((1, axes)), np.ones(1), np.zeros((1, 1)), np.ones(1)
     )
+
+
+def _process(fitted: Hyperparameters, z: Array, noise: Array, weights: Array, variances: Array) -> Process:
+    return Process(
+        fitted.kernel, z, noise, fitted.noise, fitted.noise_slopes, weights, np.sqrt(np.abs(variances))
+    )
+
+
+def _fit_exact(z: Array, y: Array, robust: bool) -> tuple[Hyperparameters, Array]:
+    fitted, factors = Hyperparameters.usual(z.shape[1]), np.ones(len(z))
+    for _ in range(2 if robust else 1):
+        fitted = fit_hyperparameters(z, y, factors, fitted, ITERATIONS)
+        covariance, noise = fitted.kernel(z, z), fitted.noise_at(z)
+        for _ in range(REWEIGHINGS * robust):
+            inverse = np.linalg.inv(covariance + np.diag(noise * factors))
+            weights, variance = inverse @ y, 1 / inverse.diagonal()
+            missed = np.mean((weights * variance[:, None]) ** 2 / np.mean(y * weights, axis=0), axis=1)
+            factors = _outlier_factors(missed, variance - noise * (factors - 1), noise)
+    return fitted, factors
+
+
+def _outlier_factors(missed: Array, expected: Array, noise: Array) -> Array:
+    """From each point's squared error when it is left out, and the variance expected of that."""
+    return 1 + np.maximum(missed / OUTLIER_SCORE**2 - expected, 0) / noise
+
+
+def _fit_sparse(z: Array, y: Array, rng: np.random.Generator, robust: bool) -> Process:
+    """Start from an exact fit to some points, which then serve as the inducing points for all."""
+    some = rng.choice(len(z), INDUCING_POINTS, replace=False)
+    fitted, factors = _fit_exact(z[some], y[some], robust)[0], np.ones(len(z))
+    first = _sparse(z, y, fitted, factors, z[some])
+    if robust:
+        mean, variance = first.mean_and_variance(z)
+        missed = np.mean(((y - mean) / first.amplitudes) ** 2, axis=1)
+        factors = _outlier_factors(missed, variance[:, 0] / first.amplitudes[0] ** 2, fitted.noise_at(z))
+    return _sparse(
+        z, y, fit_hyperparameters(z, y, factors, fitted, SPARSE_ITERATIONS, z[some]), factors, z[some]
+    )
+
+
+def _sparse(z: Array, y: Array, fitted: Hyperparameters, factors: Array, inducing: Array) -> Process:
+    """The mean is the inducing-point one. For the variance, each such point stands for its nearest."""
+    kernel, deviation, identity = fitted.kernel, np.sqrt(fitted.noise_at(z) * factors), np.eye(len(inducing))
+    root = np.linalg.cholesky(kernel(inducing, inducing) + 1e-8 * identity)
+    basis, scaled = (
+        solve_triangular(root, kernel(inducing, z), lower=True) / deviation,
+        y / deviation[:, None],
+    )
+    coefficients = cho_solve(cho_factor(basis @ basis.T + identity), basis @ scaled)
+    variances = np.mean(scaled * (scaled - basis.T @ coefficients), axis=0)
+    served = np.maximum(np.bincount(KDTree(inducing).query(z)[1], minlength=len(inducing)), 1)
+    weights = solve_triangular(root.T, coefficients)
+    return _process(fitted, inducing, fitted.noise_at(inducing) / served, weights, variances)
 
 
 def left_out_errors(process: Process) -> Array:
     """What an exact process would miss each of its own points by, had that point been left out."""
     covariance = process.kernel(process.points, process.points) + np.diag(process.point_noise)
-    return process.weights / np.diag(np.linalg.inv(covariance))[:, None]
+    return process.weights / np.linalg.inv(covariance).diagonal()[:, None]

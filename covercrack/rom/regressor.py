@@ -12,20 +12,20 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from covercrack.curve import Array
 from covercrack.errors import InputError
-from covercrack.models.gp import Emulator
+from covercrack.models.emulator import Emulator, chunks
 from covercrack.rom.pod import ROUND_OFF, decompose
-from covercrack.rom.posterior import fit_process
+from covercrack.rom.posterior import constant_process, fit_process
 
 KERNEL_STARTS = (0, 1, 3)
 """The modes at which a new kernel begins. Later modes matter less, and share one."""
-CHUNK = 1024
 
 
 class PODGPRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     """Regress vectors on inputs: the vectors' leading `n_modes` POD coefficients are Gaussian processes.
 
-    The kernel is Matérn 3/2 about a plane, with a fitted metric and noise. Inputs are standardised, and a
-    constant one is ignored. `random_state` picks the inducing points of a fit to more than 1,500 samples.
+    The kernel is Matérn 3/2 about a plane, with a fitted metric. Its amplitude and the noise may vary
+    across the inputs, and outliers are given less weight. Inputs are standardised, and a constant one is
+    ignored. `random_state` picks the inducing points of a fit to more than 1,500 samples.
     """
 
     def __init__(self, n_modes: int = 12, random_state: Any = 0) -> None:
@@ -46,20 +46,26 @@ class PODGPRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         """The mean and, if asked, the standard deviation of a new observation, with noise and truncation."""
         check_is_fitted(self)
         x = validate_data(self, X, reset=False, dtype=float)
-        chunks, shape = np.array_split(x, -(-len(x) // CHUNK)), (len(x),) if self._flat else (len(x), -1)
+        shape = (len(x),) if self._flat else (len(x), -1)
         if not return_std:
-            return np.vstack([self.emulator_.mean(chunk) for chunk in chunks]).reshape(shape)
-        means, deviations = zip(*map(self.emulator_.mean_and_deviation, chunks), strict=True)
+            return self.emulator_.mean_in_chunks(x).reshape(shape)
+        means, deviations = zip(*map(self.emulator_.mean_and_deviation, chunks(x)), strict=True)
         return np.vstack(means).reshape(shape), np.vstack(deviations).reshape(shape)
 
 
 def fit_emulator(
-    x: Array, y: Array, modes: int, rng: np.random.Generator, kernel_starts: tuple[int, ...] = KERNEL_STARTS
+    x: Array,
+    y: Array,
+    modes: int,
+    rng: np.random.Generator,
+    kernel_starts: tuple[int, ...] = KERNEL_STARTS,
+    robust: bool = True,
 ) -> Emulator:
     """The emulator of (n, outputs) on (n, inputs)."""
     centre, deviation = x.mean(axis=0), x.std(axis=0)
     scale = 1 / np.where(deviation > ROUND_OFF * np.abs(centre), deviation, np.inf)
     pod, z = decompose(y, modes), (x - centre) * scale
     edges = [*(start for start in kernel_starts if start < len(pod.basis)), len(pod.basis)]
-    processes = tuple(fit_process(z, pod.coefficients[:, a:b], rng) for a, b in pairwise(edges))
+    fits = (fit_process(z, pod.coefficients[:, a:b], rng, robust) for a, b in pairwise(edges))
+    processes = tuple(fits) if pod.spectrum.any() else (constant_process(len(scale)),)
     return Emulator(centre, scale, pod.centre, pod.basis, pod.leftover, pod.spectrum, processes)

@@ -139,7 +139,7 @@ def _input_notes(declared: Space, used: Space) -> Iterator[str]:
         if name not in used.ranges:
             yield f"{name} is constant at {show(used.fixed[name])}; the model answers for that value only."
         elif (narrowed := used.ranges[name]) != span:
-            yield f"The runs cover {name} from {narrowed.low:.4g} to {show(float(f'{narrowed.high:.4g}'))} only."
+            yield f"The runs cover {name} only from {narrowed.low:g} to {show(narrowed.high)}."
 
 
 def _warnings(space: Space, inputs: Mapping[str, Array], top: Array, widest: Array) -> Iterator[str]:

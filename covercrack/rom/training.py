@@ -15,11 +15,14 @@ from covercrack.datasets import Runs, load_runs
 from covercrack.errors import InputError
 from covercrack.files import PathLike, plain
 from covercrack.models import Curves, Model, domain
+from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
-from covercrack.models.gp import Emulator
-from covercrack.rom import calibration, scores
+from covercrack.models.spread import Spread
+from covercrack.rom import scores
+from covercrack.rom.calibration import calibrate, errors_of
 from covercrack.rom.regressor import PODGPRegressor, fit_emulator
 from covercrack.rom.selection import Selection, select
+from covercrack.rom.slopes import exponent_share, fit_slopes, learnt_windows, log_slopes
 from covercrack.version import __version__
 
 FOLDS = 5
@@ -49,37 +52,40 @@ def train(
 
 
 def fit_model(runs: Runs, used: Selection, seed: int, progress: Callable[[int, int], None]) -> Model:
-    """Fit everything afresh on each fold, for errors that no fit has seen; then on all the runs."""
-    encoding, x = Encoding(float(used.penetration_um[-1])), domain.features(used.space, used.inputs)
-    vectors, rng = encoding.encode(used.penetration_um, used.crack_width_mm), np.random.default_rng(seed)
-    held_out, deviation = np.empty_like(vectors), np.empty(len(x))
+    """Fit to all the runs; then afresh on each fold, for errors that no fit has seen."""
+    encoding, rng = Encoding.suiting(used.penetration_um, used.crack_width_mm), np.random.default_rng(seed)
+    x, vectors = (
+        domain.features(used.space, used.inputs),
+        encoding.encode(used.penetration_um, used.crack_width_mm),
+    )
+    progress(0, FOLDS + 2)
+    curves = _fit_curves(x, vectors, seed)
+    labels = log_slopes(used, encoding, curves)
+    slopes = fit_slopes(x, labels, rng)
+    held_out, slope_errors, deviation = np.empty_like(vectors), np.empty_like(labels), np.empty(len(x))
     folds = GroupKFold(FOLDS, shuffle=True, random_state=seed).split(x, groups=used.groups)
-    for done, (seen, unseen) in enumerate(folds):
+    for done, (seen, unseen) in enumerate(folds, 1):
         progress(done, FOLDS + 2)
-        fold = _fit(x[seen], vectors[seen], seed)
-        held_out[unseen], deviation[unseen] = fold.mean_and_leading_deviation(x[unseen])
-    progress(FOLDS, FOLDS + 2)
-    emulator = _fit(x, vectors, seed)
+        held_out[unseen], deviation[unseen] = _fit_curves(
+            x[seen], vectors[seen], seed
+        ).mean_and_leading_deviation(x[unseen])
+        slope_errors[unseen] = labels[unseen] - fit_slopes(x[seen], labels[seen], rng).mean(x[unseen])
     progress(FOLDS + 1, FOLDS + 2)
-    errors = calibration.errors_of(encoding, held_out, vectors, used.inputs["cover"])
-    spread = calibration.calibrate(x, errors, deviation, _exponent_share(emulator, used), rng)
-    sideways = fit_emulator(x, used.sideways[:, None].astype(float), 1, rng)
+    errors = np.hstack([errors_of(encoding, held_out, vectors, used.inputs["cover"]), slope_errors])
+    spread = Spread(
+        *calibrate(x, errors / deviation[:, None], rng), exponent_share(slopes, used), learnt_windows(labels)
+    )
+    sideways = fit_emulator(x, used.sideways[:, None].astype(float), 1, rng, robust=False)
     actual = Curves(used.penetration_um, used.crack_width_mm)
     missed = scores.errors(encoding.decode(held_out), actual, used.inputs["cover"], encoding.end)
     progress(FOLDS + 2, FOLDS + 2)
     return Model(
-        used.space, encoding, emulator, spread, sideways, _record(runs, used, seed, emulator, missed)
+        used.space, encoding, curves, slopes, spread, sideways, _record(runs, used, seed, curves, missed)
     )
 
 
-def _fit(x: Array, vectors: Array, seed: int) -> Emulator:
+def _fit_curves(x: Array, vectors: Array, seed: int) -> Emulator:
     return PODGPRegressor(random_state=seed).fit(x, vectors).emulator_
-
-
-def _exponent_share(emulator: Emulator, used: Selection) -> float:
-    if "current_density" not in used.space.ranges:
-        return 0.0
-    return calibration.exponent_share(emulator, domain.sweep_features(used.space, used.inputs)[:200])
 
 
 def data_digest(used: Selection) -> str:

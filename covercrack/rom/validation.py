@@ -93,7 +93,7 @@ def _by_run(model: Model, runs: Runs, bands: Bands) -> pd.DataFrame:
 
 
 def widths_inside(model: Model, runs: Runs, bands: Bands) -> tuple[Array, pd.DataFrame]:
-    """An even grid, and (runs, grid): 1 inside the band, 0 outside, NaN while both curves are still closed."""
+    """An even grid, and (runs, grid): 1 inside the band, 0 outside, NaN while both curves are closed."""
     grid, actual = scores.even_grid(_end(model, runs)), Curves(runs.penetration_um, runs.crack_width_mm)
     width, central, lower, upper = (
         scores.on_grid(c, grid) for c in (actual, bands.central, bands.lower, bands.upper)

@@ -44,9 +44,9 @@ def most_useful(model: Model, candidates: Array, planned: Array, count: int) -> 
     known = {point.tobytes() for point in process.points.round(6)}
     coming = coming[[point.tobytes() not in known for point in coming.round(6)]]
     covariance, shared = process.covariance(z, z), process.covariance(z, coming)
-    noise = max(process.noise, 1e-6)
+    noise, coming_noise = (process.noise_at(points) + 1e-6 for points in (z, coming))
     covariance -= shared @ np.linalg.solve(
-        process.covariance(coming, coming) + noise * np.eye(len(coming)), shared.T
+        process.covariance(coming, coming) + np.diag(coming_noise), shared.T
     )
     weights = np.exp(2 * model._spread.size.mean(candidates).mean(axis=1))
     picked: list[int] = []
@@ -54,5 +54,5 @@ def most_useful(model: Model, candidates: Array, planned: Array, count: int) -> 
         gain = weights @ covariance**2 / (covariance.diagonal() + noise)
         gain[picked] = -np.inf
         picked.append(best := int(gain.argmax()))
-        covariance -= np.outer(covariance[best], covariance[best] / (covariance[best, best] + noise))
+        covariance -= np.outer(covariance[best], covariance[best] / (covariance[best, best] + noise[best]))
     return picked

@@ -40,7 +40,7 @@ class Cases:
     def _exponents(self) -> tuple[ArrayLike, ArrayLike]:
         if (self._current <= curve.NATURAL_CURRENT).all():
             return 0.0, 0.0
-        # Six curves a case are most of a study's cost, and cases that differ only in current share them.
+        # Six slopes a case are most of a study's cost, and cases that differ only in current share them.
         shaping = [
             self.columns[name] for name in ("cover", *self.model.space.names) if name != "current_density"
         ]

@@ -44,7 +44,7 @@ class Straight(Model):
 
 @pytest.fixture(scope="session")
 def straight():
-    return lambda space=REFERENCE_SPACE, **options: Straight(space, None, None, None, None, {}, **options)
+    return lambda space=REFERENCE_SPACE, **options: Straight(space, *[None] * 5, {}, **options)
 
 
 @pytest.fixture(scope="session")

@@ -44,13 +44,13 @@ def test_curves_are_zero_until_onset_then_rise_inside_their_band(points):
 @QUICK
 @given(arrays(float, (3, 1 + Encoding.points), elements=st.floats(-1e3, 1e3)))
 def test_any_vector_decodes_to_a_rising_curve(vectors):
-    assert_shape(Encoding(100.0).decode(vectors))
+    assert_shape(Encoding(100.0, 0.3).decode(vectors))
 
 
 def test_encoding_keeps_a_curve():
     x = np.linspace(0, 100, 2001)
     width = 0.02 * np.maximum(x - 4, 0) ** 0.9
-    decoded = Encoding(100.0).decode(Encoding(100.0).encode(x, width[None]))
+    decoded = Encoding(100.0, 0.3).decode(Encoding(100.0, 0.3).encode(x, width[None]))
     later = np.arange(5.0, 101)
     assert decoded.width_at(later[:, None])[:, 0] == pytest.approx(0.02 * (later - 4) ** 0.9, rel=0.005)
 

@@ -37,8 +37,7 @@ def test_numpy_inference_equals_gpytorch():
     x, y = waves(40, noise=0.05)
     emulator = PODGPRegressor(n_modes=1).fit(x, y).emulator_
     (process,), z = emulator.processes, emulator.standardise(waves(7, seed=1)[0])
-    likelihood = gpytorch.likelihoods.GaussianLikelihood(noise_constraint=gpytorch.constraints.Positive())
-    likelihood.double().noise = process.noise
+    likelihood = gpytorch.likelihoods.FixedNoiseGaussianLikelihood(torch.as_tensor(process.point_noise))
 
     class Exact(gpytorch.models.ExactGP):
         def forward(self, points):
@@ -48,10 +47,12 @@ def test_numpy_inference_equals_gpytorch():
     exact = Exact(torch.as_tensor(process.points), torch.as_tensor(targets), likelihood)
     exact.covariance = Covariance(process.kernel)
     with torch.no_grad():
-        expected = likelihood.eval()(exact.eval()(torch.as_tensor(z)))
+        expected = exact.eval()(torch.as_tensor(z))
     mean, variance = process.mean_and_variance(z)
     assert mean[:, 0] == pytest.approx(expected.mean.numpy(), abs=1e-6)
-    assert variance[:, 0] / process.amplitudes**2 == pytest.approx(expected.variance.numpy(), rel=1e-4)
+    assert variance[:, 0] / process.amplitudes**2 == pytest.approx(
+        expected.variance.numpy() + process.noise_at(z), rel=1e-4
+    )
 
 
 def test_the_deviation_holds_the_noise():
@@ -70,11 +71,17 @@ def test_realisations_scatter_as_the_posterior_does():
     assert np.abs(draws.mean(axis=0) - process.mean(z)[:, 0]).max() < 0.2 * deviation.max()
 
 
+def test_a_wild_run_does_not_bend_the_fit():
+    (x, y), (fresh, exact) = waves(60, noise=0.01), waves(200, seed=1)
+    y[:2] += 3
+    assert np.abs(PODGPRegressor(n_modes=3).fit(x, y).predict(fresh) - exact).max() < 0.2
+
+
 def test_duplicates_and_constants_are_harmless():
     x, y = waves(30)
     x[:, 2], y[:, 0] = 7.0, 2.0
-    fitted = PODGPRegressor().fit(np.vstack([x, x, x + [1e-12, 0, 0]]), np.vstack([y, y, y]))
-    assert fitted.predict(x + [0, 0, 5]) == pytest.approx(y, abs=0.01)
+    fitted = PODGPRegressor().fit(np.vstack([x, x, x * (1 + 1e-12)]), np.vstack([y, y, y]))
+    assert fitted.predict(x * [1, 1, 2]) == pytest.approx(y, abs=0.01)
     mean, deviation = PODGPRegressor().fit(x, np.full(30, 0.3)).predict(x[:4], return_std=True)
     assert mean == pytest.approx(np.full(4, 0.3))
     assert deviation == pytest.approx(np.zeros(4), abs=1e-9)

@@ -1,0 +1,69 @@
+"""Vectors from inputs: POD modes whose coefficients are Gaussian processes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from covercrack.curve import Array
+from covercrack.models.gp import Process
+
+CHUNK = 128
+"""Cases evaluated at once: their covariances with the training runs then stay in the processor's cache."""
+
+
+def chunks(x: Array) -> list[Array]:
+    """The rows, `CHUNK` at a time."""
+    return [x[at : at + CHUNK] for at in range(0, max(len(x), 1), CHUNK)]
+
+
+@dataclass(frozen=True, eq=False)
+class Emulator:
+    """y(x) = centre + Σ aₖ(x) basisₖ, with the coefficients aₖ from Gaussian processes."""
+
+    input_centre: Array
+    input_scale: Array
+    """Multiplies the centred inputs; 0 for one that was constant."""
+    centre: Array
+    basis: Array
+    """(modes, outputs)."""
+    leftover: Array
+    """The variance of each output that the basis misses."""
+    spectrum: Array
+    """The training data's standard deviation along every mode, kept or not."""
+    processes: tuple[Process, ...]
+    """Their outputs, side by side, are the coefficients."""
+
+    def standardise(self, x: Array) -> Array:
+        """Inputs as the processes take them."""
+        return (x - self.input_centre) * self.input_scale
+
+    def mean(self, x: Array) -> Array:
+        """(n, outputs)."""
+        z = self.standardise(x)
+        return self.centre + np.hstack([process.mean(z) for process in self.processes]) @ self.basis
+
+    def mean_in_chunks(self, x: Array) -> Array:
+        """`mean`, in bounded memory."""
+        return np.vstack([self.mean(chunk) for chunk in chunks(x)])
+
+    def mean_and_deviation(self, x: Array) -> tuple[Array, Array]:
+        """(n, outputs) each, for a new observation: noise and truncation are included."""
+        z = self.standardise(x)
+        means, variances = zip(*(process.mean_and_variance(z) for process in self.processes), strict=True)
+        deviation = np.sqrt(np.hstack(variances) @ self.basis**2 + self.leftover)
+        return self.centre + np.hstack(means) @ self.basis, deviation
+
+    def leading_deviation(self, x: Array) -> Array:
+        """(n,): that of the first coefficient alone, which tells at less cost how well x is known."""
+        return np.sqrt(self.processes[0].mean_and_variance(self.standardise(x))[1][:, 0])
+
+    def mean_and_leading_deviation(self, x: Array) -> tuple[Array, Array]:
+        """`mean` and `leading_deviation` together."""
+        z = self.standardise(x)
+        first, variance = self.processes[0].mean_and_variance(z)
+        coefficients = np.hstack([first, *(process.mean(z) for process in self.processes[1:])])
+        return self.centre + coefficients @ self.basis, np.sqrt(variance[:, 0])
+
+    def realisation(self, rng: np.random.Generator) -> "Emulator":
+        """An emulator whose mean is one draw from this posterior."""
+        return replace(self, processes=tuple(process.realisation(rng) for process in self.processes))

@@ -1,0 +1,62 @@
+"""An emulator of ln β alone, from which k_beta's exponent is read.
+
+k_beta compares slopes over the first few micrometres. Read from six predicted curves, it would inherit the
+roughness of every POD mode there. A process of its own gives β as accurately, and smoothly in the current.
+"""
+
+import numpy as np
+
+from covercrack import curve
+from covercrack.curve import EXPONENT_WEIGHTS, ONSET_WIDTH_MM, Array
+from covercrack.models import domain
+from covercrack.models.emulator import Emulator
+from covercrack.models.encoding import Encoding
+from covercrack.rom.regressor import fit_emulator
+from covercrack.rom.selection import LEAST_RUNS, Selection
+
+LEAST_SLOPE = 0.05
+"""mm/mm. A flatter crack has stalled, and its logarithm would mean nothing."""
+SWEEPS_SAMPLED = 100
+
+
+def log_slopes(used: Selection, encoding: Encoding, curves: Emulator) -> Array:
+    """(n, 2): each run's ln β in the published and the service window; NaN where it has none.
+
+    The published window is the widest of the run's sweep, which the fastest current's onset sets. That
+    onset is the run's own, times the ratio that `curves` predicts.
+    """
+    if not domain.spans_sweep(used.space):
+        return np.full((len(used.groups), 2), np.nan)
+    x, w = used.penetration_um, used.crack_width_mm
+    points = domain.features(used.space, used.inputs), domain.sweep_features(used.space, used.inputs)[:, -1]
+    own, fastest = (encoding.opened(curves.mean_in_chunks(each))[0][:, 0] for each in points)
+    onset = curve.penetration_at(x, w, ONSET_WIDTH_MM)
+    end = curve.window_end(used.inputs["cover"], onset * np.maximum(fastest / own, 1))
+    slopes = np.column_stack([curve.slope_between(x, w, onset, end), curve.service_slope(x, w)])
+    slopes[:, (slopes > LEAST_SLOPE).sum(axis=0) < max(LEAST_RUNS, len(slopes) / 2)] = np.nan
+    return np.log(np.where(slopes > LEAST_SLOPE, slopes, np.nan))
+
+
+def learnt_windows(labels: Array) -> Array:
+    """1 for each window that enough runs reach, else 0."""
+    return np.isfinite(labels).any(axis=0).astype(float)
+
+
+def fit_slopes(x: Array, labels: Array, rng: np.random.Generator) -> Emulator:
+    """Fitted to the runs that have every slope that is learnt. A window that is not gets zeros."""
+    filled = np.where(learnt_windows(labels), labels, 0.0)
+    rows = np.isfinite(filled).all(axis=1)
+    if not rows.any():
+        return fit_emulator(x, np.zeros_like(filled), 1, rng)
+    return fit_emulator(x[rows], filled[rows], 2, rng, kernel_starts=(0,))
+
+
+def exponent_share(slopes: Emulator, used: Selection) -> float:
+    """The deviation of γ₂ over that of one ln β, by how the process correlates the six currents."""
+    if not domain.spans_sweep(used.space):
+        return 0.0
+    (process,), ratios = slopes.processes, []
+    for z in slopes.standardise(domain.sweep_features(used.space, used.inputs)[:SWEEPS_SAMPLED]):
+        covariance = process.covariance(z, z) + np.diag(process.noise_at(z))
+        ratios.append(EXPONENT_WEIGHTS @ covariance @ EXPONENT_WEIGHTS / np.median(covariance.diagonal()))
+    return float(np.sqrt(np.abs(np.median(ratios))))
