@@ -13,6 +13,8 @@ from covercrack.files import plain
 from covercrack.fom.layout import refinement
 from covercrack.fom.settings import PHYSICS_VERSION, Settings
 
+DEEP_COVER_MM = 30.0
+"""Beyond it several crack patterns compete, and the published window lies where they do."""
 DOUBTFUL_SWELLING = 1.5
 """Of the rust's own volume. The paper's rust gives 0.7."""
 
@@ -66,12 +68,20 @@ class Run:
             notes.append(f"The slope's window runs past {end}, so there is no slope. Raise max_penetration.")
         if curve.penetration_at(limit) is None:
             notes.append(f"The limit of {limit:g} mm is not reached within {end}.")
+        return notes + self._mesh_warnings() + self._pattern_warnings() + self._swelling_warnings()
+
+    def _mesh_warnings(self) -> list[str]:
         if refinement(self.case, self.settings) < 1:
-            notes.append(
+            return [
                 "This mesh is coarser than the verified one, and widths may be off by 10 % or more. "
                 "Use a finer resolution or a shorter length_scale."
-            )
-        return notes + self._pattern_warnings() + self._swelling_warnings()
+            ]
+        if self.case.cover > DEEP_COVER_MM:
+            return [
+                "Under a deep cover another mesh can give another crack pattern, and widths that differ by "
+                "25 % or more (docs/verification.md). Compare with another resolution or mesh_seed."
+            ]
+        return []
 
     def _pattern_warnings(self) -> list[str]:
         top, widest = self.curve.crack_width_mm, self.widest_crack_mm

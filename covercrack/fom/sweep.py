@@ -15,11 +15,9 @@ from covercrack.curve import LIMIT_WIDTH_MM, SWEEP_CURRENTS, Array, optional
 from covercrack.errors import ComputationError, InputError
 from covercrack.files import PathLike, plain
 from covercrack.fom.process import Progress, check_solvable, simulate
-from covercrack.fom.run import Run
+from covercrack.fom.run import DEEP_COVER_MM, Run
 from covercrack.fom.settings import Settings
 
-DEEP_COVER_MM = 30.0
-"""Beyond it the published window lies where the crack pattern is still being settled."""
 POOR_FIT = 0.1
 """A slope this far from the power law, as a share of it, earns a warning."""
 

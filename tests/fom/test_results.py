@@ -42,6 +42,7 @@ def test_a_run_survives_its_json():
         (made_up(LINE, 2 * LINE, (Crack("side", 90.0, 1.5),)), "splits sideways"),
         (made_up(rust_modulus=10_000), "no rust could"),
         (made_up(length_scale=6), "coarser than the verified"),
+        (made_up(cover=40), "another crack pattern"),
     ],
 )
 def test_a_doubtful_run_says_so(run, words):
