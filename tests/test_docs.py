@@ -64,7 +64,7 @@ def test_the_reference_has_the_table_of_inputs():
         )
 
 
-@pytest.mark.parametrize("package", ["", *(f".{name}" for name in covercrack._SUBPACKAGES), ".web"])
+@pytest.mark.parametrize("package", ["", *(f".{name}" for name in covercrack._SUBPACKAGES), ".tables"])
 def test_the_reference_has_every_public_name(package):
     reference = (ROOT / "docs" / "reference.md").read_text()
     module = import_module(f"covercrack{package}")

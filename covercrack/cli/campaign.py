@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to run").add_argument
     add("--runs", type=int, metavar="N", help="runs wanted in all; a larger N extends the design")
     add("--space", metavar="FILE.toml", help="ranges and fixed values [the store's, or the shipped model's]")
-    add("--seed", type=int, metavar="S", help="seed of the Latin hypercube [the store's, or 0]")
+    add("--seed", type=int, metavar="S", help="seed of the Latin hypercube [the store's, or 3]")
     add("--cases", metavar="TABLE", help="run the rows of a CSV or Excel file instead of a design")
     add("--guided-by", metavar="MODEL", help="put new runs where they reduce this model's error most")
     add("--retry-failed", action="store_true", help="run the failed runs again")

@@ -60,7 +60,7 @@ def run_campaign(
     """Bring `store` to `runs` runs of a Latin hypercube over `space`, or run the listed `cases`.
 
     Calling again resumes, and a larger `runs` extends the design. `space`, `seed` and `settings` default
-    to the store's own; for a new store, to the shipped model's ranges, 0 and `Settings()`. `cases` is a
+    to the store's own; for a new store, to the shipped model's ranges, 3 and `Settings()`. `cases` is a
     table (a file or a frame), or `Case`s or mappings. With `guided_by`, a model or its file, new runs
     go where they reduce that model's error most.
 

@@ -20,6 +20,8 @@ from covercrack.space import REFERENCE_SPACE, Space
 from covercrack.tables import read_table
 
 MAX_RUNS = 100_000
+DEFAULT_SEED = 3
+"""Seeds 0 to 2 made the shipped runs, which a user's campaign should add to and not repeat."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def plan_design(
         raise _conflict(f"seed {header.seed}, not {seed}")
     if (count := (total or 0) - len(existing)) <= 0:
         return Plan(header)
-    seed = int(seed or header.seed or 0)
+    seed = int(next(choice for choice in (seed, header.seed, DEFAULT_SEED) if choice is not None))
     taken = box.to_unit({name: np.array([getattr(r.case, name) for r in existing]) for name in box.names})
     if guide is None:
         origin, points = "Latin hypercube", latin_hypercube(count, len(box.names), seed, taken)

@@ -20,14 +20,5 @@ from covercrack.tables.reading import read_table
 from covercrack.tables.table import Table
 from covercrack.tables.writing import check_table_path, table_bytes, write_table
 
-__all__ = [
-    "CURVE_COLUMNS",
-    "INPUT_COLUMNS",
-    "Column",
-    "Table",
-    "check_table_path",
-    "penetration_um",
-    "read_table",
-    "table_bytes",
-    "write_table",
-]
+__all__: list[str] = []
+"""Nothing here is promised to users: the commands and functions that take tables are."""

@@ -33,7 +33,7 @@ def test_ingest_then_info(call):
 
 
 def test_info_lists_failures_and_unusual_settings(call):
-    text = " ".join(call("info", Path(__file__).parents[1] / "datasets" / "format1.zip")[1].split())
+    text = " ".join(call("info", Path(__file__).parents[1] / "fixtures" / "store-format-1.zip")[1].split())
     assert "failed run 2: No convergence." in text and "steps 10" in text
 
 

@@ -14,7 +14,7 @@ from covercrack.datasets import describe_store, ingest, load_runs, pack_store
 from covercrack.datasets.reading import SHIPPED
 from covercrack.errors import InputError
 
-FORMAT_1 = Path(__file__).with_name("format1.zip")
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "store-format-1.zip"
 """A synthetic campaign folder as version 1 of the format has it. Never write it again."""
 
 
