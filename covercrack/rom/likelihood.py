@@ -13,8 +13,8 @@ from covercrack.models.gp import TILT_REACH, Kernel, tilt
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "`torch.jit.script` is deprecated")
     import gpytorch
-    from gpytorch.utils.errors import NanError, NotPSDError
-    from gpytorch.utils.warnings import NumericalWarning
+    from linear_operator.utils.errors import NanError, NotPSDError
+    from linear_operator.utils.warnings import NumericalWarning
 
 LEAST_NOISE = 1e-7
 USUAL_LENGTH, USUAL_TREND, USUAL_NOISE = 6.0, 0.05, 0.01

@@ -29,7 +29,9 @@ def test_a_model_of_format_1_answers_as_when_it_was_written():
     recorded = json.loads((FIXTURES / "model-format-1.json").read_text())
     frame = cc.load_model(OLD).predict(recorded["cases"])
     for key, values in recorded["answers"].items():
-        assert list(frame[key]) == pytest.approx(values, rel=1e-6), key
+        assert frame[key].to_numpy() == pytest.approx(np.array(values, dtype=float), rel=1e-6, nan_ok=True), (
+            key
+        )
 
 
 def test_saving_and_loading_loses_nothing(tmp_path):

@@ -48,7 +48,7 @@ def test_more_runs_than_are_in_flight_or_in_a_chunk(campaign, store):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"seed": 1}, "seed 0, not 1"),
+        ({"seed": 1}, "seed 3, not 1"),
         ({"space": SPACE}, "other ranges or fixed values .cover, "),
         ({"settings": Settings(resolution="coarse")}, "resolution default, not coarse"),
         ({"solver": None}, "physics '1', but the solver's is 'next'"),
