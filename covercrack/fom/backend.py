@@ -1,6 +1,8 @@
 """DOLFINx and PETSc, imported in the order they need, and a form compiler that is safe to run in parallel."""
 
 import os
+import signal
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,7 +21,16 @@ from dolfinx import fem
 from mpi4py import MPI
 from petsc4py import PETSc
 
-__all__ = ["MPI", "PETSc", "basix", "compile_form", "dolfinx", "fem", "ufl"]
+__all__ = ["MPI", "PETSc", "basix", "compile_form", "dolfinx", "fem", "restore_sigpipe", "ufl"]
+
+
+def restore_sigpipe() -> None:
+    """PETSc, and gmsh's copy of it, make a broken pipe fatal to the process. Python expects an exception."""
+    with suppress(ValueError):  # off the main thread
+        signal.signal(signal.SIGPIPE, signal.getsignal(signal.SIGPIPE))
+
+
+restore_sigpipe()
 
 
 def compile_form(form: Any) -> Any:

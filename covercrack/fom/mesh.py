@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from covercrack.curve import Array
 from covercrack.fom import forms
-from covercrack.fom.backend import MPI, basix, dolfinx, fem, ufl
+from covercrack.fom.backend import MPI, basix, dolfinx, fem, restore_sigpipe, ufl
 from covercrack.fom.layout import Layout
 from covercrack.fom.operators import assemble
 
@@ -45,6 +45,7 @@ def generate(draw: Callable[[Any], None]) -> "Section":
         (kind,), _, (corners,) = gmsh.model.mesh.getElements(2)
     finally:
         gmsh.finalize()
+        restore_sigpipe()
     name, order = _CELLS[kind]
     by_tag = np.argsort(tags)
     cells = np.searchsorted(tags[by_tag], corners).reshape(-1, len(order))[:, order]

@@ -86,4 +86,4 @@ class Transport:
         fits = room / np.maximum(oxide + hydroxy_oxide, room + 1e-300)
         self.oxide = self.oxide + fits * oxide
         self.hydroxy_oxide = self.hydroxy_oxide + fits * hydroxy_oxide
-        self.released -= self._section.node_areas @ ((1 - fits) * (to_oxide + to_hydroxy_oxide))
+        self.released -= float(self._section.node_areas @ ((1 - fits) * (to_oxide + to_hydroxy_oxide)))

@@ -6,6 +6,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.tri import Triangulation
 
 from covercrack.case import MAIN_INPUTS, PARAMETERS
 from covercrack.curve import LIMIT_WIDTH_MM, SWEEP_CURRENTS, Array
@@ -55,9 +56,8 @@ def draw_pattern(axes: Axes, run: Run) -> ScalarMappable:
     assert run.fields is not None
     x, y = run.fields.points_mm.T
     for side in (-1, 1):
-        colours = axes.tripcolor(
-            side * x, y, run.fields.triangles, run.fields.damage, shading="gouraud", cmap=DAMAGE_COLOURS
-        )
+        half = Triangulation(side * x, y, run.fields.triangles)
+        colours = axes.tripcolor(half, run.fields.damage, shading="gouraud", cmap=DAMAGE_COLOURS)
         colours.set(clim=(0, 1), rasterized=True)
     axes.add_patch(Circle((0, 0), run.case.bar_diameter / 2, color=GREY, lw=0))
     axes.set(aspect="equal", xlim=(-x.max(), x.max()), ylim=(y.min(), y.max()))

@@ -1,5 +1,7 @@
 """The mesh fills any section, and follows the inputs smoothly."""
 
+import os
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -56,3 +58,11 @@ def test_fine_cells_are_a_fifth_of_the_length_scale_across_the_main_crack(cover)
 def test_a_mesh_past_the_size_limit_is_refused():
     with pytest.raises(InputError, match="limit is 80,000"):
         section_layout(Case(length_scale=1), Settings(resolution="fine"))
+
+
+def test_a_broken_pipe_is_still_an_exception_after_meshing(annulus):
+    annulus(8, 12, 4)
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb", buffering=0) as pipe, pytest.raises(BrokenPipeError):
+        pipe.write(b"x")
