@@ -64,5 +64,5 @@ def test_a_broken_pipe_is_still_an_exception_after_meshing(annulus):
     annulus(8, 12, 4)
     reader, writer = os.pipe()
     os.close(reader)
-    with open(writer, "wb", buffering=0) as pipe, pytest.raises(BrokenPipeError):
+    with os.fdopen(writer, "wb", buffering=0) as pipe, pytest.raises(BrokenPipeError):
         pipe.write(b"x")
