@@ -1,5 +1,4 @@
 BIN := .venv/bin
-export OMP_NUM_THREADS ?= 1
 
 .PHONY: demo test lint setup package reference model
 

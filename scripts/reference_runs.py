@@ -11,15 +11,37 @@ from pathlib import Path
 from typing import Any
 
 from covercrack.cli.console import progress
-from covercrack.curve import SWEEP_CURRENTS
+from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS
 from covercrack.datasets import pack_store
+from covercrack.datasets.record import Record
+from covercrack.datasets.writing import open_writer
 from covercrack.fom import Settings
 from covercrack.sampling import run_campaign
 from covercrack.sampling.hypercube import latin_hypercube
+from covercrack.sampling.plan import agree_settings
 from covercrack.space import REFERENCE_SPACE
 
 SHIPPED = Path(__file__).parents[1] / "covercrack" / "datasets" / "data"
-TRAINING_RUNS, TEST_RUNS, NOISE_RUNS, SWEEPS = 1000, 120, 30, 14
+DESIGN_SIZE, SPREAD_RUNS = 1000, 650
+"""The training runs are the start of a larger design, so that more can be added without moving them."""
+NATURAL_RUNS = 150
+"""Further training runs at 1 µA/cm²: the edge of the range, and where every real structure lies."""
+TEST_RUNS, NOISE_RUNS, SWEEPS = 120, 30, 14
+
+
+def plan_training(store: Path) -> None:
+    """Write the training cases into a new store, as pending runs."""
+    axes = len(REFERENCE_SPACE.names)
+    spread = REFERENCE_SPACE.cases(latin_hypercube(DESIGN_SIZE, axes, seed=0)[:SPREAD_RUNS])
+    natural = REFERENCE_SPACE.cases(latin_hypercube(NATURAL_RUNS, axes, seed=1000))
+    records = [Record(case=case, origin="Latin hypercube") for case in spread] + [
+        Record(case=replace(case, current_density=NATURAL_CURRENT), origin="Latin hypercube at 1 µA/cm²")
+        for case in natural
+    ]
+    with open_writer(store) as writer:
+        if not writer.records:
+            header = replace(agree_settings(None, [], None), space=REFERENCE_SPACE, seed=0)
+            writer.save(header, dict(enumerate(records)))
 
 
 def campaigns() -> dict[str, dict[str, Any]]:
@@ -28,7 +50,7 @@ def campaigns() -> dict[str, dict[str, Any]]:
     tests = REFERENCE_SPACE.cases(latin_hypercube(TEST_RUNS, axes, seed=1))
     swept = REFERENCE_SPACE.cases(latin_hypercube(SWEEPS, axes, seed=2))
     return {
-        "reference": {"runs": TRAINING_RUNS, "seed": 0},
+        "reference": {},
         "reference-test": {"runs": TEST_RUNS, "seed": 1},
         "reference-noise": {"cases": tests[:NOISE_RUNS], "settings": Settings(mesh_seed=1)},
         "reference-sweeps": {"cases": [replace(c, current_density=i) for c in swept for i in SWEEP_CURRENTS]},
@@ -49,5 +71,6 @@ def build(folder: Path, name: str, **arguments: Any) -> None:
 if __name__ == "__main__":
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "output/reference")
     folder.mkdir(parents=True, exist_ok=True)
+    plan_training(folder / "reference.zarr")
     for name, arguments in campaigns().items():
         build(folder, name, **arguments)

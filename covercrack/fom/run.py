@@ -17,6 +17,8 @@ DEEP_COVER_MM = 30.0
 """Beyond it several crack patterns compete, and the published window lies where they do."""
 DOUBTFUL_SWELLING = 1.5
 """Of the rust's own volume. The paper's rust gives 0.7."""
+STALLED_SLOPE = 2.0
+"""mm of width per mm of penetration, over a long run. Laboratories measure 3 to 18."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,12 @@ class Run:
             return [
                 f"The section splits sideways: a crack at the {self.cracks[0].face} reaches {widest[-1]:.2f} "
                 f"mm, against {top[-1]:.2f} mm at the top. The curve understates the damage."
+            ]
+        end = self.curve.penetration_um[-1]
+        if end >= 50 and self.settings.layer_pressure and 1e3 * top[-1] < STALLED_SLOPE * end:
+            return [
+                "The crack opens unusually little. In this model damaged concrete is soft in compression "
+                "too, and round a thin bar it can absorb the rust's swelling. Widths may be too small."
             ]
         return []
 

@@ -13,6 +13,7 @@ from covercrack.models.gp import TILT_REACH, Kernel, tilt
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", "`torch.jit.script` is deprecated")
     import gpytorch
+    from linear_operator.utils.cholesky import psd_safe_cholesky
     from linear_operator.utils.errors import NanError, NotPSDError
     from linear_operator.utils.warnings import NumericalWarning
 
@@ -134,8 +135,23 @@ def _evidence(
     """The log marginal likelihood, by exact Cholesky, with each column's amplitude profiled out."""
     with gpytorch.settings.fast_computations(False, False, False):
         matrix = kernel(z).evaluate_kernel().add_diagonal(noise)
+        if isinstance(kernel, Covariance):
+            return _dense_evidence(matrix.to_dense(), y)
         misfit, log_determinant = matrix.inv_quad_logdet(y, logdet=True, reduce_inv_quad=False)
     return -(len(z) * (misfit + 1e-12).log() + log_determinant).sum() / 2
+
+
+def _dense_evidence(matrix: torch.Tensor, y: torch.Tensor) -> torch.Tensor:
+    """The same, with its gradient in closed form: differentiating through the factor is slower."""
+    with torch.no_grad():
+        root = psd_safe_cholesky(matrix)
+        inverse = torch.cholesky_inverse(root)
+        weights = inverse @ y
+        misfit = (weights * y).sum(0) + 1e-12
+        value = -(len(y) * misfit.log() + 2 * root.diagonal().log().sum()).sum() / 2
+        gradient = (len(y) * (weights / misfit) @ weights.T - y.shape[1] * inverse) / 2
+    linear = gradient.ravel() @ matrix.ravel()
+    return value + (linear - linear.detach())
 
 
 def _on_inducing_points(covariance: Covariance, inducing: Array) -> gpytorch.kernels.Kernel:

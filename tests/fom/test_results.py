@@ -38,6 +38,7 @@ def test_a_run_survives_its_json():
     [
         (made_up(0 * LINE), "No crack opens"),
         (made_up(LINE / 10), "not reached"),
+        (made_up(LINE / 10), "may be too small"),
         (made_up(np.minimum(LINE, 1 - LINE)), "expect spalling"),
         (made_up(LINE, 2 * LINE, (Crack("side", 90.0, 1.5),)), "splits sideways"),
         (made_up(rust_modulus=10_000), "no rust could"),
