@@ -129,9 +129,8 @@ def against_peers(model: Model, quick: bool) -> None:
     noise = mesh_noise(test)
     row("the solver on a perturbed mesh", *error_cells(noise), "", "", "")
     ours = medians.pop("covercrack")
-    print(
-        f"\nOur median is {ours / min(medians.values()):.2f} × the best peer's, and {ours / np.median(noise['curve']):.2f} × the solver's noise."
-    )
+    print(f"\nOur median is {ours / min(medians.values()):.2f} × the best peer's,", end=" ")
+    print(f"and {ours / np.median(noise['curve']):.2f} × the solver's noise.")
     speed(model, fitted["SMT PODI, kriging"], quick)
 
 

@@ -25,7 +25,7 @@ def checked_columns(inputs: Inputs, defaults: Mapping[str, float]) -> dict[str, 
     if len(lengths - {1}) > 1:
         raise InputError(f"The inputs have different lengths: {', '.join(map(str, sorted(lengths)))}.")
     count = next(iter(lengths - {1}), 1)
-    columns = {**defaults, **dict(zip(inputs, given, strict=True))}
+    columns: dict[str, Any] = {**defaults, **dict(zip(inputs, given, strict=True))}
     if count == 1:
         table = np.array([np.asarray(columns[name]).item() for name in PARAMETERS])[:, None]
         _refuse_impossible(dict(zip(PARAMETERS, table, strict=True)), 0, where="")

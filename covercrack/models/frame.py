@@ -10,7 +10,7 @@ from covercrack import curve
 from covercrack.case import positive_number
 from covercrack.curve import NATURAL_CURRENT, ONSET_WIDTH_MM, Array
 from covercrack.errors import InputError
-from covercrack.models.curves import SIDEWAYS_CHANCE
+from covercrack.models.curves import SIDEWAYS_CHANCE, exponent_ranges
 from covercrack.models.domain import Inputs
 
 if TYPE_CHECKING:
@@ -64,9 +64,7 @@ def _factors(model: "Model", columns: Mapping[str, Array]) -> dict[str, list[Arr
     current = columns["current_density"]
     fast, factors = current > NATURAL_CURRENT, np.ones((2, 3, len(current)))
     found = model.exponents({name: column[fast] for name, column in columns.items()}, interval=True)
-    windows = (found.published, found.published_margin), (found.service, found.service_margin)
-    for window, (exponent, margin) in enumerate(windows):
-        factors[window][:, fast] = curve.k_beta(current[fast], exponent + np.outer([0, -1, 1], margin))
+    factors[..., fast] = curve.k_beta(current[fast], exponent_ranges(found))
     return {"k_beta{}": list(factors[0]), "k_beta_service{}": list(factors[1])}
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from covercrack.case import PARAMETERS
 from covercrack.report import style
@@ -88,7 +88,7 @@ def _diagonal(axes: Axes, values: np.ndarray) -> None:
         axes.set(xscale="log", yscale="log")
         for axis in (axes.xaxis, axes.yaxis):
             style.plain_log_ticks(axis)
-            axis.get_major_locator().set_params(subs=(1,), numticks=5)
+            axis.set_major_locator(LogLocator(numticks=5))
 
 
 def _panels(count: int, columns: int, **shared: bool) -> Figure:
@@ -107,7 +107,7 @@ def _by_input(result: "Validation") -> Figure:
         if span.log:
             axes.set_xscale("log")
             style.plain_log_ticks(axes.xaxis)
-            axes.xaxis.get_major_locator().set_params(subs=(1,))
+            axes.xaxis.set_major_locator(LogLocator())
         style.label(axes, x=PARAMETERS[name].label, y="" if number % COLUMNS else "curve error (%)")
     figure.axes[0].set_ylim(0)
     return figure

@@ -28,6 +28,9 @@ class PODGPRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     ignored. `random_state` picks the inducing points of a fit to more than 1,500 samples.
     """
 
+    emulator_: Emulator
+    _flat: bool
+
     def __init__(self, n_modes: int = 12, random_state: Any = 0) -> None:
         self.n_modes = n_modes
         self.random_state = random_state

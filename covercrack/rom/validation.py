@@ -16,6 +16,7 @@ from covercrack.datasets.mixing import method
 from covercrack.errors import InputError
 from covercrack.files import PathLike, plain
 from covercrack.models import Bands, Curves, Model, domain, load_model
+from covercrack.models.curves import exponent_ranges
 from covercrack.rom import scores
 
 TESTED_CURRENTS = SWEEP_CURRENTS[1:]
@@ -129,12 +130,10 @@ def _by_sweep(model: Model, runs: Runs) -> pd.DataFrame:
     rows = find_sweeps(runs)
     inputs = {name: column[rows[:, 0]] for name, column in runs.inputs.items()}
     x, widths, found = runs.penetration_um, runs.crack_width_mm[rows], model.exponents(inputs, interval=True)
-    table = {}
-    for name, slopes, exponent, margin in (
-        ("k_beta", curve.sweep_slopes(x, widths, inputs["cover"]), found.published, found.published_margin),
-        ("k_beta_service", curve.service_slope(x, widths), found.service, found.service_margin),
-    ):
-        exponents = curve.slope_exponent(slopes), exponent, *(exponent + np.outer([-1, 1], margin))
+    slopes = curve.sweep_slopes(x, widths, inputs["cover"]), curve.service_slope(x, widths)
+    table: dict[str, Array] = {}
+    for name, own, ours in zip(("k_beta", "k_beta_service"), slopes, exponent_ranges(found), strict=True):
+        exponents = curve.slope_exponent(own), *ours
         actual, predicted, lower, upper = (
             curve.k_beta(TESTED_CURRENTS, e[:, None]).ravel() for e in exponents
         )
