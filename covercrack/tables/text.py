@@ -60,15 +60,24 @@ def read_text(data: bytes, name: str, vocabulary: Vocabulary, max_rows: int) -> 
     text, warnings = decode(data, name)
     check_size(name, 0, max(map(text.count, "\n\r,;\t|")) - MAX_CELLS // 10, max_rows)
     sample = _COMMENT_SIGN.sub("", text[:_SAMPLE_CHARACTERS])  # COMSOL's header is a comment
-    found = {}
+    found, regular = {}, False
     for delimiter in _DELIMITERS:
+        if regular and delimiter in (_ALIGNED, _SPACED):
+            break  # the words of a title or a remark may name more columns than the header does
         rows = collect(islice(_rows(sample, delimiter, None), 2 * HEADER_SEARCH_ROWS), name, MAX_CELLS)
         score, at = find_header(rows, vocabulary)
         found[delimiter] = score, rows[: at + 1]
+        regular |= score[0] > 0 and delimiter != _ALIGNED and _is_regular(rows[at:])
     delimiter = max(found, key=lambda key: (found[key][0][0], key.strip(" ") != "", found[key][0]))
     head = found[delimiter][1]
     body = collect(_rows(text, delimiter, name, skip=head[-1][0] if head else 0), name, max_rows)
     return split_at([*head, *body], len(head) - 1, delimiter, warnings)
+
+
+def _is_regular(rows: list[Row]) -> bool:
+    """Whether the first row has several cells, and most rows under it have as many."""
+    width, *below = (len(cells) for _, cells in rows)
+    return width > 1 and 2 * below.count(width) > len(below)
 
 
 def _rows(text: str, delimiter: str, name: str | None, skip: int = 0) -> Iterator[Row]:

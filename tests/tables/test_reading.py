@@ -233,3 +233,14 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused():
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match=r"Cannot read .*nowhere.csv"):
         read_table(tmp_path / "nowhere.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "member,cover,notes\nA,35,check the cover and diameter on site\nB,40,ok\n",
+        "Survey of cover and diameter\nmember;cover\nA;35\nB;40\n",
+    ],
+)
+def test_words_in_a_title_or_a_remark_are_not_taken_for_the_header(text):
+    assert {name: column.tolist() for name, column in read(text).values.items()} == {"cover": [35, 40]}
