@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="FILE", help="write a row for each specimen: .csv, .xlsx or .json")
     questions.add_plot(parser, "the readings and the natural curves")
     options.add_model(parser)
-    questions.add_terms(parser, skip=("years", "initiation_years"))
+    questions.add_terms(parser, skip=("years", "initiation_years", "corrosion_rate"))
     options.add_inputs(parser)
 
 

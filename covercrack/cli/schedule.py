@@ -31,18 +31,19 @@ def answer_table(args: argparse.Namespace) -> None:
     schedule = read_schedule(args.cases, given, model, keep_going=args.keep_going)
     with console.progress("Members") as update:
         batch = Batch(schedule, model, update)
+        results = {} if args.json and not args.out else batch.results()
         if args.out:
-            write_table(args.out, batch.columns())
-        results = None if args.out or args.json else batch.results()
+            write_table(args.out, batch.columns(results))
     if args.json:
         batch = Batch(schedule, model)  # a progress bar would garble the JSON on a terminal
         _stream(batch.objects())
-    elif results:
+    elif args.out:
+        print(f"Wrote {len(schedule.table):,} row{'s' * (len(schedule.table) > 1)} to {args.out}.")
+        _print_defaults(results, model)
+    else:
         console.print_table(_summary(schedule.table, results), indent=0)
         _print_defaults(results, model)
         print("\nIn brackets: 95 % intervals. --out FILE writes every result, with the inputs used.")
-    else:
-        print(f"Wrote {len(schedule.table):,} rows to {args.out}.")
     if not args.json:
         questions.print_basis({}, batch.notes)
     console.warn(batch.warnings)

@@ -53,9 +53,9 @@ class CurrentLimit:
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = field(repr=False)
     model: str
-    exponents: Mapping[str, tuple[float, float]] = field(repr=False)
+    _exponents: Mapping[str, tuple[float, float]] = field(repr=False)
     """γ₂ and its 95 % half-width, in each window."""
-    chart: tuple[str, Range, Array] | None = field(repr=False)
+    _chart: tuple[str, Range, Array] | None = field(repr=False)
     """A second input, its span, and along it the highest current with the ends of its interval."""
 
     def to_dict(self) -> dict[str, Any]:
@@ -74,7 +74,7 @@ class CurrentLimit:
 
         currents = FITTED.from_unit(np.linspace(0, 1, SAMPLES))
         columns = {"current_density": currents}
-        for window, (exponent, margin) in self.exponents.items():
+        for window, (exponent, margin) in self._exponents.items():
             factors = (k_beta(currents, exponent + side * margin) for side in (0, -1, 1))
             columns |= flatten(WINDOWS[window], *factors)
         return pd.DataFrame(columns)
@@ -116,8 +116,8 @@ def highest_test_current(
         warnings=tuple(_warnings(found, given, window)),
         notes=notes(found.members, but=K_BETA_UNSETTLED),
         model=surrogate.identity,
-        exponents=exponents,
-        chart=_chart(surrogate, given, against, window, share) if against else None,
+        _exponents=exponents,
+        _chart=_chart(surrogate, given, against, window, share) if against else None,
     )
 
 
@@ -165,7 +165,7 @@ def _warnings(found: Assessment, given: Mapping[str, float], window: str) -> Ite
         yield from ignored(name, given, "the test's current and length are being solved for")
     if found.current[0] == FITTED.high:
         yield f"The slope stays within the tolerance up to {FITTED.high:g} µA/cm², where k_beta's fit ends."
-    if window == "published" and unsettled(found.members)[0]:
+    if window == "published" and unsettled(found.members.values)[0]:
         yield f"{K_BETA_UNSETTLED} The highest current would then be much lower too."
     yield from (caution.explain(0) for caution in cautions(found))
     yield from found.model.warnings

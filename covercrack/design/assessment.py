@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,7 +28,7 @@ ModelLike = Model | PathLike | None
 
 def as_model(model: ModelLike) -> Model:
     """A model as it is, from its file, or the shipped one."""
-    return model if isinstance(model, Model) else load_model(model)
+    return cast(Model, model) if hasattr(model, "space") else load_model(model)
 
 
 def check_window(window: str) -> str:

@@ -70,21 +70,21 @@ class Batch:
             columns["error"] = np.array([self.schedule.faults.get(row, "") for row in range(size)], object)
         return columns
 
-    def columns(self) -> dict[str, Any]:
-        """The user's columns, and then the results."""
-        results, original = self.results(), self.schedule.table.original
+    def columns(self, results: dict[str, NDArray[Any]]) -> dict[str, Any]:
+        """The user's columns, and then `results`."""
+        original = self.schedule.table.original
         return dict(zip(_beside(original, results), original.values(), strict=True)) | results
 
     def frame(self, source: Any) -> "pd.DataFrame":
         """`columns` as a frame. If `source` is one, its index, labels and types are kept."""
         import pandas as pd
 
+        results = self.results()
         if isinstance(source, pd.DataFrame):
-            results = self.results()
             kept = source.set_axis(_beside(source.columns, results), axis="columns")
             frame = pd.concat([kept, pd.DataFrame(results, index=source.index)], axis="columns")
         else:
-            frame = pd.DataFrame(self.columns())
+            frame = pd.DataFrame(self.columns(results))
         frame.attrs = {"warnings": self.warnings, "notes": list(self.notes), "model": self.model.identity}
         return frame
 

@@ -1,12 +1,12 @@
 """What a reader must know before trusting an answer."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS
+from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS, Array
 from covercrack.design.assessment import Assessment
 from covercrack.design.members import Mask, Members
 from covercrack.models import domain
@@ -15,10 +15,13 @@ from covercrack.models.curves import SIDEWAYS_CHANCE
 DEEP_COVER_MM = 30.0
 """Midway between the paper's shallow cover and its 40 mm, at which meshes disagree on k_beta."""
 
-SCOPE = (
+LIMITS = (
     "The model covers the time after corrosion starts, not chloride ingress or carbonation. Corrosion is "
     "uniform, round one bar in a free prism, with no stirrups, load or creep; a slab tends to delaminate "
-    "instead. Intervals are the surrogate's error against the finite-element model, not against a structure."
+    "instead."
+)
+SCOPE = (
+    f"{LIMITS} Intervals are the surrogate's error against the finite-element model, not against a structure."
 )
 CHLORIDES = (
     "Chlorides pit the bar, whereas the model's corrosion is uniform. A pit can cost much of the bar's "
@@ -69,7 +72,7 @@ def note_rows(members: Members) -> dict[str, Mask]:
         SCOPE: np.ones(len(members), dtype=bool),
         CLASS_RATE: members.class_rate,
         CLASS_ENERGY: ~members.stated("fracture_energy") & ~members.defaulted("fracture_energy"),
-        K_BETA_UNSETTLED: unsettled(members),
+        K_BETA_UNSETTLED: unsettled(members.values),
     }
 
 
@@ -78,9 +81,8 @@ def notes(members: Members, but: str = "") -> tuple[str, ...]:
     return tuple(note for note, rows in note_rows(members).items() if rows.any() and note != but)
 
 
-def unsettled(members: Members) -> Mask:
+def unsettled(values: Mapping[str, Array]) -> Mask:
     """Which members have a published-window k_beta that depends on how the model is discretised."""
-    values = members.values
     return (values["cover"] >= DEEP_COVER_MM) & (values["current_density"] > NATURAL_CURRENT)
 
 

@@ -30,11 +30,6 @@ class Concrete:
     strength: float
 
     @property
-    def mean_strength(self) -> float:
-        """f_cm = f_ck + 8."""
-        return self.strength + MEAN_MARGIN
-
-    @property
     def properties(self) -> dict[str, float]:
         """The tensile strength, elastic modulus and fracture energy, by their input names."""
         return {name: float(value) for name, value in concrete_properties(self.strength).items()}

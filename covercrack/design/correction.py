@@ -32,7 +32,7 @@ class Correction(Results):
     crack_width_mm: Array
     fitted: Mask
     """Which readings the line was fitted to."""
-    line: Line | None
+    _line: Line | None
     natural_curve: Mapping[str, Array] | None
     """Columns named as in a prediction's curve."""
     inputs: Mapping[str, UsedInput]
@@ -50,7 +50,7 @@ class Correction(Results):
         )
         return f"Correction({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
-    def summary(self) -> dict[str, Any]:
+    def _summary(self) -> dict[str, Any]:
         """The specimen's row of the table."""
         return {"specimen": self.specimen, "status": self.status, "window": self.window, **self.results}
 
@@ -58,7 +58,9 @@ class Correction(Results):
         """The summary, the readings and the natural curve, in JSON's types."""
         readings = {name: getattr(self, name) for name in ("penetration_um", "crack_width_mm", "fitted")}
         rest = {name: getattr(self, name) for name in ("penetration_from", "natural_curve", "warnings")}
-        return plain({**self.summary(), "inputs": describe_inputs(self.inputs), "readings": readings, **rest})
+        return plain(
+            {**self._summary(), "inputs": describe_inputs(self.inputs), "readings": readings, **rest}
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """The natural curve and its band, one row a point; empty if the specimen was not corrected."""
@@ -107,6 +109,6 @@ class Corrections:
         import pandas as pd
 
         frame = pd.DataFrame(
-            [{**s.summary(), "warnings": " ".join((*s.warnings, *self.warnings))} for s in self]
+            [{**s._summary(), "warnings": " ".join((*s.warnings, *self.warnings))} for s in self]
         )
         return frame.astype(dict.fromkeys(self.specimens[0].results, float))

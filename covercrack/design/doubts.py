@@ -7,6 +7,7 @@ import numpy as np
 
 from covercrack.curve import ONSET_WIDTH_MM
 from covercrack.design.cautions import NO_K_BETA
+from covercrack.design.estimate import figure
 from covercrack.design.fit import Fit, in_window
 from covercrack.design.natural import NaturalLine
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 EXTENSION = 1.2
 """How far past the fitted widths the limit may lie, as a factor, before an answer says so."""
+UNLIKE_MODEL = 5.0
+"""Past this factor between a measured slope and the model's, a slip is likelier than a real difference."""
 _REASONS = {
     "control": "The current is zero, so there is nothing to correct.",
     "too few readings": "A slope needs readings of a crack at two penetrations or more.",
@@ -41,6 +44,16 @@ def specimen_warnings(
                 "outside it. k_beta fits those less well."
             )
         yield from _line_warnings(natural, width[found.fitted], limit)
+
+
+def slope_warnings(measured: float, modelled: float) -> Iterator[str]:
+    """A slope so unlike the model's that a unit or the current is probably wrong."""
+    if measured > UNLIKE_MODEL * modelled or modelled > UNLIKE_MODEL * measured:
+        yield (
+            f"The measured slope is {figure(measured)} mm/mm, but the model's is {figure(modelled)}. Check "
+            "the test's current and the units: unless a header says otherwise, widths are in mm, penetration "
+            "in µm and mass loss in %. If they are right, k_beta may not apply to this specimen."
+        )
 
 
 def _line_warnings(natural: NaturalLine, widths: np.ndarray, limit: float) -> Iterator[str]:

@@ -29,7 +29,7 @@ from covercrack.design.cautions import (
     unsettled,
 )
 from covercrack.design.correction import Correction, Corrections
-from covercrack.design.doubts import specimen_warnings
+from covercrack.design.doubts import slope_warnings, specimen_warnings
 from covercrack.design.estimate import flatten
 from covercrack.design.fit import Fit, fit_readings
 from covercrack.design.natural import NaturalLine
@@ -69,6 +69,11 @@ def correct(
     surrogate, given = as_model(model), encode_all(terms)
     for timed in given.keys() & {"years", "initiation_years"}:
         raise InputError(f"{timed} has no meaning for a test. The table gives the times.")
+    if "corrosion_rate" in given:
+        raise InputError(
+            "corrosion_rate could mean two things here. Give the test's current as current_density, "
+            "and the rate in service as natural_rate."
+        )
     rate = (
         None
         if natural_rate is None
@@ -127,10 +132,8 @@ class _Bench:
         warnings = [
             *readings.warnings,
             *specimen_warnings(status, readings, found, natural, members.values["cover"][row], limit),
+            *(self.model_warnings(row, natural, found.window) if natural and found.window else ()),
         ]
-        warnings += [kind.explain(row) for kind in self.cautions if natural and kind.rows[row]]
-        if natural and found.window == "published" and unsettled(members)[row]:
-            warnings.append(f"{K_BETA_UNSETTLED} The natural slope would then be steeper.")
         inputs = shown_inputs(members, row, self.found.model)
         return Correction(
             specimen=readings.name,
@@ -141,11 +144,17 @@ class _Bench:
             penetration_um=x,
             crack_width_mm=width,
             fitted=found.fitted,
-            line=found.line,
+            _line=found.line,
             natural_curve=natural.curve(limit, self.natural_current(row)) if natural else None,
             inputs={name: used for name, used in inputs.items() if name != "initiation_years"},
             warnings=tuple(warnings),
         )
+
+    def model_warnings(self, row: int, natural: NaturalLine, window: str) -> Iterator[str]:
+        yield from slope_warnings(natural.measured.slope, self.model_slopes[window][row])
+        yield from (kind.explain(row) for kind in self.cautions if kind.rows[row])
+        if window == "published" and unsettled(self.found.members.values)[row]:
+            yield f"{K_BETA_UNSETTLED} The natural slope would then be steeper."
 
     def natural_line(self, row: int, readings: "Readings", found: Fit) -> NaturalLine | None:
         if found.problem or found.line is None or found.window is None:

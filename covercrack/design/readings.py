@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from covercrack.curve import Array
 from covercrack.design.members import Members, resolve
-from covercrack.design.schedule import encoded_columns, filled_in, locate, some_rows, term_columns
+from covercrack.design.schedule import (
+    encoded_columns,
+    filled_in,
+    locate,
+    noting_unused,
+    some_rows,
+    term_columns,
+)
 from covercrack.design.terms import CLASSES
 from covercrack.errors import InputError
 from covercrack.models import Model
@@ -86,7 +93,8 @@ def read_experiment(source: Any, name: str | None, given: Mapping[str, float], m
     steady = replace(table, values={key: column for key, column in table.values.items() if key not in known})
     penetration = penetration_um(steady, known)
     specimens = tuple(_readings(table, penetration, *group) for group in groups)
-    return Experiment(specimens, members, corrosion_column(table).removesuffix("_um"), table.warnings)
+    measure = corrosion_column(table).removesuffix("_um")
+    return Experiment(specimens, members, measure, noting_unused(table, each, given).warnings)
 
 
 def _read(source: Any, name: str | None, given: Mapping[str, float]) -> tuple[Table, dict[str, str]]:

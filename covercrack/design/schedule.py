@@ -1,7 +1,7 @@
 """Reading a schedule: a table with one member to a row."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -71,9 +71,22 @@ def filled_in(columns: Mapping[str, Array], given: Mapping[str, float]) -> dict[
     """`given` wherever the columns do not state that quantity, under any of its names."""
     merged: dict[str, Any] = dict(columns)
     for name, value in given.items():
-        unsaid = np.all([np.isnan(columns[other]) for other in synonyms(name) if other in columns], axis=0)
-        merged[name] = np.where(unsaid, value, columns.get(name, np.nan))
+        merged[name] = np.where(_unsaid(columns, name), value, columns.get(name, np.nan))
     return merged
+
+
+def noting_unused(table: Table, columns: Mapping[str, Array], given: Mapping[str, float]) -> Table:
+    """`table` with a warning for each of `given` that fills no blank: it may have been meant to override."""
+    unused = (
+        f"The {name} given beside {table.name} is not used: it only fills blanks, and the table has none."
+        for name in given
+        if not _unsaid(columns, name).any()
+    )
+    return replace(table, warnings=(*table.warnings, *unused))
+
+
+def _unsaid(columns: Mapping[str, Array], name: str) -> Any:
+    return np.all([np.isnan(columns[other]) for other in synonyms(name) if other in columns], axis=0)
 
 
 def read_schedule(source: Any, given: Mapping[str, float], model: Model, *, keep_going: bool) -> Schedule:
@@ -87,7 +100,7 @@ def read_schedule(source: Any, given: Mapping[str, float], model: Model, *, keep
         lines = [locate(table, row, cause) for row, cause in islice(faults.items(), MOST_FAULTS_NAMED)]
         lines += ["There are more."] * (len(faults) > len(lines))
         raise InputError("\n".join([*lines, "Correct that, or answer the other rows with --keep-going."]))
-    return Schedule(table, members, faults)
+    return Schedule(noting_unused(table, columns, given), members, faults)
 
 
 def locate(table: Table, row: int, cause: str) -> str:

@@ -35,7 +35,7 @@ WEAKER_CONCRETE = (
     "This is no reason to choose a weaker concrete: it is more permeable, so corrosion starts sooner, which "
     "the model leaves out. Keep at least the class that the code requires."
 )
-ADVICE = {"cover": LESS_COVER, **dict.fromkeys(STRENGTHS, WEAKER_CONCRETE)}
+ADVICE = {"cover": LESS_COVER, **dict.fromkeys((*STRENGTHS, "tensile_strength"), WEAKER_CONCRETE)}
 """What must be said beside an answer that varies one of these inputs."""
 
 
@@ -77,8 +77,8 @@ class Design:
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = field(repr=False)
     model: str
-    sweep: Sweep = field(repr=False)
-    chart: Chart | None = field(repr=False)
+    _sweep: Sweep = field(repr=False)
+    _chart: Chart | None = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `design --json` prints."""
@@ -99,8 +99,8 @@ class Design:
         """The age at the limit for each value tried, and whether it passes."""
         import pandas as pd
 
-        ages = flatten("age_at_limit", *self.sweep.ages)
-        return pd.DataFrame({self.solve_for: self.sweep.values, **ages, "passes": self.sweep.passes})
+        ages = flatten("age_at_limit", *self._sweep.ages)
+        return pd.DataFrame({self.solve_for: self._sweep.values, **ages, "passes": self._sweep.passes})
 
 
 def solve(
@@ -141,8 +141,8 @@ def solve(
         warnings=(*ignored(name, given, "it is being solved for"), *_warnings(found, name, sweep, cautious)),
         notes=((ADVICE[name],) if name in ADVICE else ()) + notes(found.members, but=K_BETA_UNSETTLED),
         model=surrogate.identity,
-        sweep=sweep,
-        chart=_chart(assess, (name, span), (against, chart_span(against, known)), cautious)
+        _sweep=sweep,
+        _chart=_chart(assess, (name, span), (against, chart_span(against, known)), cautious)
         if against
         else None,
     )

@@ -130,7 +130,7 @@ def _rounded(value: float, digits: int, rounding: str) -> Decimal:
 
 def design_reach(design: Design) -> str:
     """How much the solved input can change the age at the limit; empty if the limit is never reached."""
-    ages, values = design.sweep.ages[int(design.cautious)], design.sweep.values
+    ages, values = design._sweep.ages[int(design.cautious)], design._sweep.values
     if np.isnan(ages).all():
         return ""
     show = in_unit(NUMBERS[design.solve_for].unit)

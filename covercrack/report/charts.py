@@ -25,7 +25,7 @@ SIZE = (7.6, 5.4)
 
 def plot_design(design: Design) -> Figure:
     """The age at the limit along the solved input, or as contours over it and a second input."""
-    figure, chart = new_figure(size=SIZE), design.chart
+    figure, chart = new_figure(size=SIZE), design._chart
     axes, years = figure.axes[0], design.inputs["years"].value
     age = f"Age at {design.inputs['limit'].value:g} mm (years)"
     if chart is None:
@@ -48,11 +48,11 @@ def plot_current_limit(limit: CurrentLimit) -> Figure:
     """k_beta against the current, or the highest current along a second input."""
     figure, inputs = new_figure(size=SIZE), dict(limit.inputs)
     axes = figure.axes[0]
-    if limit.chart is None:
+    if limit._chart is None:
         _draw_factors(axes, limit)
         label(axes, title=textwrap.fill(current_headline(limit), 72), x=_name("current_density"), y="k_beta")
     else:
-        name, span, (central, lower, upper) = limit.chart
+        name, span, (central, lower, upper) = limit._chart
         values = span.from_unit(np.linspace(0, 1, len(central)))
         axes.plot(values, central, color=BLUE, lw=2, label=f"Highest current, {limit.window} window")
         axes.fill_between(values, lower, upper, color=BLUE, alpha=BAND_ALPHA, lw=0, label="95 % interval")
@@ -83,8 +83,8 @@ def _scale(axes: Axes, which: str, span: Range) -> None:
 
 
 def _draw_sweep(axes: Axes, design: Design, years: float) -> None:
-    values, (central, lower, upper, at_least) = design.sweep.values, design.sweep.ages
-    known = np.concatenate([[years], *(part[np.isfinite(part)] for part in design.sweep.ages)])
+    values, (central, lower, upper, at_least) = design._sweep.values, design._sweep.ages
+    known = np.concatenate([[years], *(part[np.isfinite(part)] for part in design._sweep.ages)])
     least, top = known[known > 0].min(initial=known.max()), 1.15 * known.max() or 1.0
     axes.plot(values, central, color=BLUE, lw=2, label="Prediction")
     if np.isfinite(at_least).any():

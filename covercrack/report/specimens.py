@@ -43,9 +43,9 @@ def _draw_specimen(axes: Axes, specimen: Correction) -> None:
     axes.plot(x[~fitted], width[~fitted], color=GREY, mfc="white", label="Other readings", **marks)
     axes.plot(x[fitted], width[fitted], color=INK, label="Fitted readings", **marks)
     detail = specimen.status
-    if specimen.line is not None:
+    if specimen._line is not None:
         ends = [x[fitted].min(), x[fitted].max()]
-        axes.plot(ends, specimen.line.width_at(ends), color=INK, lw=1, label="Measured slope")
+        axes.plot(ends, specimen._line.width_at(ends), color=INK, lw=1, label="Measured slope")
     if specimen.natural_curve is not None:
         curve = specimen.natural_curve
         along, band = curve["penetration_um"], (curve["crack_width_lower_mm"], curve["crack_width_upper_mm"])

@@ -19,7 +19,6 @@ COLOURS = (BLUE, RUST, GREEN, AMBER, PURPLE, SKY, INK)
 DASHES = ("-", "--", "-.", ":")
 """With `COLOURS`, these keep lines apart in a grey print."""
 BAND_ALPHA = 0.18
-COLOUR_MAP = "cividis"
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 

@@ -73,9 +73,9 @@ def corrections(test: Corrections) -> dict[str, Any]:
 def _specimen(found: Correction) -> dict[str, Any]:
     shown = {"measured_slope": figure, "k_beta": figure, "natural_slope": figure, "years_to_limit": duration}
     line = None
-    if found.line is not None:
+    if found._line is not None:
         ends = found.penetration_um[found.fitted][[0, -1]]
-        line = {"x": ends, "y": found.line.width_at(ends)}
+        line = {"x": ends, "y": found._line.width_at(ends)}
     return found.to_dict() | {
         "cells": [found.estimate(name).words(show) for name, show in shown.items()],
         "line": line,

@@ -140,7 +140,7 @@ CORRECT = _route(
         "name": _typed("string", "what messages call the file"),
         "window": _choice("whose k_beta to apply; by default the one that the widths fall in", WINDOWS),
         "natural_rate": _typed("number", "corrosion rate in service (µm/year)"),
-        **{name: term for name, term in _TERMS.items() if name not in ("years", "initiation_years")},
+        **{name: term for name, term in _TERMS.items() if not name.endswith(("years", "corrosion_rate"))},
     },
     {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
 )

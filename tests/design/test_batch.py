@@ -81,3 +81,10 @@ def test_keep_going_answers_the_good_rows(model):
     assert [bool(cause) for cause in answers["error"]] == [False, True, True, True]
     with pytest.raises(cc.InputError, match="No row can be answered"):
         cc.predict(BAD[1:], model=model, keep_going=True)
+
+
+def test_a_term_that_fills_no_blank_draws_a_warning(model):
+    members = pd.DataFrame({"rate": [4, 5], "years": [5, None]})
+    with pytest.warns(UserWarning, match="The current_density given beside") as said:
+        cc.predict(members, current_density=2, years=3, cover=40, model=model)
+    assert len(said) == 1

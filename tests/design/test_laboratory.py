@@ -137,3 +137,19 @@ def test_a_model_without_k_beta_still_reports_the_slope(straight):
 def test_bad_tests(model, test, terms, message):
     with pytest.raises(InputError, match=message):
         correct(test, model=model, **terms)
+
+
+@pytest.mark.parametrize("slip", [1e-3, 10])
+def test_a_slope_far_from_the_models_draws_a_warning(model, slip):
+    (found,) = correct(TEST.assign(penetration=slip * X), model=model, **SPECIMEN)
+    assert any("Check the test's current and the units" in warning for warning in found.warnings)
+
+
+def test_a_rate_beside_the_table_is_not_guessed_to_be_the_tests_or_the_natural_one(model):
+    with pytest.raises(InputError, match="natural_rate"):
+        correct(TEST.assign(current_density=100), model=model, cover=20, corrosion_rate=5)
+
+
+def test_an_input_that_the_table_overrides_everywhere_draws_a_warning(model):
+    test = correct(TEST.assign(cover=25), model=model, **SPECIMEN)
+    assert [warning.split()[1] for warning in test.warnings] == ["cover"]
