@@ -44,11 +44,13 @@ def run(args: argparse.Namespace) -> None:
         study = study.changed({"cover": {"distribution": "lognormal", "mean": nominal, "sd": args.cover_sd}})
     with console.progress("Sampling") as progress:
         result = reliability(study, model=model, progress=progress)
-    if args.report or args.plot:
-        from covercrack.report.reliability import plot_reliability, reliability_report
+    studies.present(args, result, _print, _report)
 
-        studies.write_pictures(args, result, plot_reliability, reliability_report)
-    studies.present(args, result, _print)
+
+def _report(result: ReliabilityResult) -> str:
+    from covercrack.report.reliability import reliability_report
+
+    return reliability_report(result)
 
 
 def _print(result: ReliabilityResult) -> None:

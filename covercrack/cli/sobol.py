@@ -35,11 +35,13 @@ def run(args: argparse.Namespace) -> None:
     study, model = studies.given_study(args), load_model(args.model)
     with console.progress("Evaluating") as progress:
         result = sobol(study, model=model, progress=progress)
-    if args.report or args.plot:
-        from covercrack.report.sobol import plot_sobol, sobol_report
+    studies.present(args, result, _print, _report)
 
-        studies.write_pictures(args, result, plot_sobol, sobol_report)
-    studies.present(args, result, _print)
+
+def _report(result: SobolResult) -> str:
+    from covercrack.report.sobol import sobol_report
+
+    return sobol_report(result)
 
 
 def _print(result: SobolResult) -> None:

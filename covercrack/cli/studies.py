@@ -3,12 +3,9 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import fields
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from covercrack.cli import console, options
-from covercrack.files import to_json, write_text
-from covercrack.tables import check_table_path, write_table
+from covercrack.cli import console, options, questions
 from covercrack.uq import ReliabilityResult, SobolResult, Study, load_study
 from covercrack.uq.study import INPUTS
 
@@ -29,7 +26,7 @@ def add_results(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
     add = parser.add_argument
     add("--out", metavar="FILE", help="write the results to a .csv, .xlsx or .json file")
-    add("--plot", metavar="FILE", help="draw the results to a .png, .svg or .pdf file")
+    questions.add_plot(parser, "the results")
     add("--report", metavar="FILE.html", help="write a self-contained report")
 
 
@@ -42,40 +39,29 @@ def given_study(args: argparse.Namespace) -> Study:
 
 def check_results(args: argparse.Namespace) -> None:
     """Refuse a file that could not be written, before the study is run."""
-    if args.out:
-        check_table_path(args.out)
-    if args.plot or args.report:
-        from covercrack.report.page import check_page_path
-        from covercrack.report.style import check_figure_path
-
-        for path, check in ((args.plot, check_figure_path), (args.report, check_page_path)):
-            if path:
-                check(path)
-
-
-def write_pictures(
-    args: argparse.Namespace, result: Result, plot: Callable[[Result], Any], report: Callable[[Result], str]
-) -> None:
-    """Write the figure and the report that were asked for."""
-    from covercrack.report.page import save_page
-    from covercrack.report.style import save_figure
-
-    if args.plot:
-        save_figure(plot(result), args.plot)
+    questions.check_outputs(args)
     if args.report:
+        from covercrack.report.page import check_page_path
+
+        check_page_path(args.report)
+
+
+def present(
+    args: argparse.Namespace,
+    result: Result,
+    print_summary: Callable[[Result], None],
+    report: Callable[[Result], str],
+) -> None:
+    """Write the files that were asked for, then print the result and its warnings."""
+    questions.write_outputs(args, result, result.to_dict())
+    if args.report:
+        from covercrack.report.page import save_page
+
         save_page(report(result), args.report)
-
-
-def present(args: argparse.Namespace, result: Result, print_summary: Callable[[Result], None]) -> None:
-    """Write `--out`, then print the result, its warnings and the names of the files written."""
-    if args.out and Path(args.out).suffix.lower() == ".json":
-        write_text(args.out, to_json(result.to_dict()) + "\n")
-    elif args.out:
-        write_table(args.out, result.to_frame())
+        console.note(f"Wrote {args.report}")
     if args.json:
         console.print_json(result.to_dict())
     else:
         print_summary(result)
+        questions.print_basis({}, result.notes)
     console.warn(result.warnings)
-    for path in filter(None, (args.out, args.plot, args.report)):
-        console.note(f"Wrote {path}")

@@ -87,6 +87,7 @@ def reliability_report(result: ReliabilityResult) -> str:
         ),
         Table(header, rows),
         summary.RELIABILITY_KEY,
+        *result.notes,
         Heading("Inputs"),
         Table(input_header, inputs),
     ]

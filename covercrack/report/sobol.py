@@ -103,7 +103,7 @@ def _blocks(result: SobolResult) -> Iterator[Block]:
     yield Heading("Findings")
     yield from list(summary.sobol_findings(result)) or ["No output has indices: see the warnings."]
     yield Plot(plot_sobol(result), "Each input's share of the variance of each output.")
-    yield summary.SOBOL_KEY
+    yield from (summary.SOBOL_KEY, *result.notes)
     header, *rows = summary.input_rows(result.inputs)
     yield from (Heading("Inputs"), Table(header, rows))
     for found in result.outputs.values():

@@ -9,8 +9,10 @@ import numpy as np
 from scipy import stats
 
 from covercrack.curve import Array, penetration_after, years_to
+from covercrack.design.assessment import ModelLike, as_model
+from covercrack.design.cautions import LIMITS
 from covercrack.errors import InputError
-from covercrack.models import Curves, Model, load_model
+from covercrack.models import Curves, Model
 from covercrack.uq.caveats import Coverage, model_inputs, percent, standing_warnings
 from covercrack.uq.lifetimes import RESOLVED_COUNT, Lifetimes
 from covercrack.uq.population import Population, population_of
@@ -27,7 +29,7 @@ STEPS = 50
 def reliability(
     study: Study | Mapping[str, Any] | None = None,
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     progress: Callable[[int, int], None] | None = None,
     **changes: Any,
 ) -> ReliabilityResult:
@@ -37,7 +39,7 @@ def reliability(
     Each Monte Carlo sample is one member with one draw of the surrogate's error.
     `progress` is called with the samples done and their total.
     """
-    study, model = as_study(study, changes), model or load_model()
+    study, model = as_study(study, changes), as_model(model)
     samples = SAMPLES if study.samples is None else study.samples
     if not MIN_SAMPLES <= samples <= MAX_SAMPLES:
         raise InputError(f"samples is {samples:,}, but must be from {MIN_SAMPLES} to {MAX_SAMPLES:,}.")
@@ -63,6 +65,7 @@ def reliability(
         outside_share=coverage.share,
         model=model.identity,
         warnings=tuple(warnings),
+        notes=(LIMITS,),
     )
 
 

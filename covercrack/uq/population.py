@@ -8,12 +8,13 @@ import numpy as np
 
 from covercrack.case import MAIN_INPUTS, PARAMETERS, Case, least_section
 from covercrack.curve import Array
+from covercrack.design.axes import STRENGTHS
 from covercrack.design.classes import concrete_class, exposure_class
 from covercrack.design.members import resolve
 from covercrack.errors import InputError
 from covercrack.models import Model
 from covercrack.uq.distributions import Distribution, Uniform, lognormal, truncated
-from covercrack.uq.study import INPUTS, STRENGTHS, Study
+from covercrack.uq.study import INPUTS, Study
 
 CLASS_COV = {"tensile_strength": 0.30, "elastic_modulus": 0.15, "fracture_energy": 0.09}
 """The first two are the JCSS Model Code's. The third follows from the second, since G_F ∝ E^0.6."""

@@ -77,6 +77,8 @@ class SobolResult:
     """The share of the samples outside the trained range."""
     model: str
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What the model is not. Show them with the result."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `sobol --json` prints."""

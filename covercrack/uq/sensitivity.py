@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from covercrack.curve import ONSET_WIDTH_MM, SWEEP_CURRENTS, Array
-from covercrack.design.cautions import K_BETA_EXTENDED
+from covercrack.design.assessment import ModelLike, as_model
+from covercrack.design.cautions import K_BETA_EXTENDED, K_BETA_UNSETTLED, LIMITS, unsettled
 from covercrack.errors import InputError
-from covercrack.models import Model, load_model
+from covercrack.models import Model
 from covercrack.uq.caveats import Coverage, standing_warnings
 from covercrack.uq.indices import Design, Tally, explore
 from covercrack.uq.judging import index_warnings, reason_to_withhold
@@ -33,7 +34,7 @@ Progress = Callable[[int, int], None]
 def sobol(
     study: Study | Mapping[str, Any] | None = None,
     *,
-    model: Model | None = None,
+    model: ModelLike = None,
     progress: Progress | None = None,
     **changes: Any,
 ) -> SobolResult:
@@ -43,7 +44,7 @@ def sobol(
     A study that names no input or class varies every input over the model's trained range.
     `progress` is called with the surrogate's evaluations done and their total.
     """
-    study, model = as_study(study, changes), model or load_model()
+    study, model = as_study(study, changes), as_model(model)
     if not (study.inputs or study.concrete or study.exposure):
         study = replace(study, vary_others=True, title=study.title or "Every input over its trained range")
     population, names = population_of(study, model), chosen_outputs(study, model)
@@ -72,6 +73,7 @@ def sobol(
         outside_share=sampler.coverage.share,
         model=model.identity,
         warnings=tuple(warnings),
+        notes=(LIMITS,),
     )
 
 
@@ -124,7 +126,9 @@ class _Sampler:
             self.coverage.see(cases.columns)
             self.counts.update({name: int(marked.sum()) for name, (_, marked) in readings.items()})
             fast = cases.columns["current_density"] > SWEEP_CURRENTS[-1]
-            self.counts.update(all=len(points), fast=int(fast.sum()))
+            self.counts.update(
+                all=len(points), fast=int(fast.sum()), deep=int(unsettled(cases.columns).sum())
+            )
         self.done += len(points)
         if self.progress:
             self.progress(self.done, self.work)
@@ -134,6 +138,8 @@ class _Sampler:
 def _scope_warnings(outputs: Mapping[str, Indices], sampler: _Sampler) -> Iterator[str]:
     if sampler.counts["fast"] and any(n.startswith("k_beta") and not o.withheld for n, o in outputs.items()):
         yield K_BETA_EXTENDED
+    if sampler.counts["deep"] and "k_beta" in outputs and not outputs["k_beta"].withheld:
+        yield f"{K_BETA_UNSETTLED} Its indices would then differ too."
     if "initiation_years" in sampler.population.factors and not set(AGED) & set(outputs):
         yield (
             "initiation_years has no index above zero only because these outputs count from the start of "

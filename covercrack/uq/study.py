@@ -7,12 +7,12 @@ from typing import Any
 
 from covercrack.case import PARAMETERS, Parameter, finite_number, positive_number
 from covercrack.curve import LIMIT_WIDTH_MM
+from covercrack.design.axes import STRENGTHS
 from covercrack.design.classes import concrete_class, exposure_class
 from covercrack.design.terms import TERMS
 from covercrack.errors import InputError, suggestion
 from covercrack.uq.distributions import Distribution, read_input
 
-STRENGTHS = ("compressive_strength", "mean_compressive_strength", "cube_strength")
 INPUTS = PARAMETERS | {name: TERMS[name] for name in (*STRENGTHS, "corrosion_rate", "initiation_years")}
 """What a study can fix or scatter: the model's inputs, and what engineers give in their place."""
 

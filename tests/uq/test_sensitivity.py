@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -182,3 +183,14 @@ def test_the_headline_study_on_the_shipped_model_repeats_and_obeys_faraday():
     assert first["outside_share"] == 0
     assert first["outputs"]["years_to_limit"]["ranking"][0] == "current_density"
     assert all(output["total_surrogate"]["cover"] > 0 for output in first["outputs"].values())
+
+
+@pytest.mark.parametrize(("cover", "warned"), [([15, 28], False), ([15, 50], True)])
+def test_k_betas_indices_warn_of_deep_covers(formula, cover, warned):
+    result = sobol(cover=cover, current_density=[2, 100], outputs="k_beta", samples=16, model=formula())
+    assert bool(said(result, "depends on the finite-element mesh")) == warned
+
+
+def test_a_model_can_be_named_by_its_file():
+    path = Path(__file__).parents[1] / "fixtures" / "model-format-1.npz"
+    assert sobol(samples=16, outputs="onset_penetration_um", model=path).model == load_model(path).identity
