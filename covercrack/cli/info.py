@@ -105,6 +105,8 @@ def _nested_rows(facts: Mapping[str, Any], indent: str = "") -> Rows:
         if isinstance(fact, Mapping):
             yield label, ""
             yield from _nested_rows(fact, indent + "  ")
+        elif key == "notes":
+            yield from (("note", note) for note in fact)
         elif fact is not None:
             items = fact if isinstance(fact, list | tuple) else [fact]
             yield label, ", ".join(f"{item:.4g}" if isinstance(item, float) else str(item) for item in items)
