@@ -126,7 +126,7 @@ def _groups(
     table: Table, columns: Mapping[str, Array], widths: Mapping[str, str]
 ) -> list[tuple[str, Rows, str]]:
     """Each specimen's name, rows and column of widths."""
-    if widths:
+    if widths and "specimen" not in table.values:
         return [(name, np.arange(len(table)), column) for name, column in widths.items()]
     rows: dict[str, list[int]] = {}
     name = "unnamed"
@@ -135,7 +135,11 @@ def _groups(
     ):
         name = normalize("NFC", label) or name  # merged cells name only their first row
         rows.setdefault(name, []).append(row)
-    return [(name, np.array(places), _WIDTH) for name, places in rows.items()]
+    return [
+        (f"{name} {gauge}".rstrip(), np.array(places), column)
+        for name, places in rows.items()
+        for gauge, column in (widths or {"": _WIDTH}).items()
+    ]
 
 
 def _labels(table: Table, columns: Mapping[str, Array]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Reading a schedule: a table with one member to a row."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -17,6 +18,10 @@ from covercrack.models import Model
 from covercrack.tables import INPUT_COLUMNS, Column, Table, read_table
 
 MOST_FAULTS_NAMED = 10
+_CLASS_PATTERNS = {
+    "concrete": re.compile(r"(?i)\s*C ?\d\d/\d{2,3}\s*"),
+    "exposure": re.compile(r"(?i)\s*X[CDS][1-4]\s*"),
+}
 _GIVES = {
     **dict.fromkeys(("concrete", *STRENGTHS), "tensile_strength"),
     **dict.fromkeys(("exposure", *RATES), "current_density"),
@@ -76,13 +81,20 @@ def filled_in(columns: Mapping[str, Array], given: Mapping[str, float]) -> dict[
 
 
 def noting_unused(table: Table, columns: Mapping[str, Array], given: Mapping[str, float]) -> Table:
-    """`table` with a warning for each of `given` that fills no blank: it may have been meant to override."""
+    """`table` with warnings for what of `given` fills no blank, and for classes under unknown headers."""
     unused = (
         f"The {name} given beside {table.name} is not used: it only fills blanks, and the table has none."
         for name in given
         if not _unsaid(columns, name).any()
     )
-    return replace(table, warnings=(*table.warnings, *unused))
+    return replace(table, warnings=(*table.warnings, *unused, *_stray_classes(table)))
+
+
+def _stray_classes(table: Table) -> Iterator[str]:
+    for header, cells in table.others.items():
+        for name, pattern in _CLASS_PATTERNS.items():
+            if name not in table.values and any(pattern.fullmatch(str(cell)) for cell in cells[:100]):
+                yield f"{table.name}: the column '{header}' is not used. If it is {name}, give it that name."
 
 
 def _unsaid(columns: Mapping[str, Array], name: str) -> Any:

@@ -88,3 +88,10 @@ def test_a_term_that_fills_no_blank_draws_a_warning(model):
     with pytest.warns(UserWarning, match="The current_density given beside") as said:
         cc.predict(members, current_density=2, years=3, cover=40, model=model)
     assert len(said) == 1
+
+
+def test_classes_under_an_unknown_header_draw_a_warning(model):
+    members = pd.DataFrame({"member": ["C30"], "cover": [35], "grade": ["C50/60"], "zone": ["XS3"]})
+    with pytest.warns(UserWarning) as said:
+        cc.predict(members, model=model)
+    assert [str(warning.message).split("'")[1] for warning in said] == ["grade", "zone"]

@@ -153,3 +153,12 @@ def test_a_rate_beside_the_table_is_not_guessed_to_be_the_tests_or_the_natural_o
 def test_an_input_that_the_table_overrides_everywhere_draws_a_warning(model):
     test = correct(TEST.assign(cover=25), model=model, **SPECIMEN)
     assert [warning.split()[1] for warning in test.warnings] == ["cover"]
+
+
+def test_named_specimens_with_several_columns_of_widths_are_not_pooled(model):
+    parts = [
+        pd.DataFrame({"specimen": name, "penetration": X, "w1": share * WIDTH, "w2": 1.5 * share * WIDTH})
+        for name, share in (("A", 1), ("B", 0.5))
+    ]
+    slopes = {s.specimen: s.measured_slope for s in correct(pd.concat(parts), model=model, **SPECIMEN)}
+    assert slopes == pytest.approx({"A 1": 6, "A 2": 9, "B 1": 3, "B 2": 4.5})

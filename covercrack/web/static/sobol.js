@@ -109,6 +109,7 @@ function show(result, request) {
       html("h2", {}, "Inputs used"),
       inputTable(result.input_rows.slice(1)),
       html("p", { class: "hint" }, result.provenance),
+      html("p", { class: "hint" }, result.notes.join(" ")),
     ),
   );
   setState({ done: true });
