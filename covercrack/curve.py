@@ -23,6 +23,8 @@ EXPONENT_WEIGHTS = np.polyfit(np.log(SWEEP_CURRENTS), np.eye(len(SWEEP_CURRENTS)
 ONSET_WIDTH_MM = 0.001
 VISIBLE_WIDTH_MM = 0.05
 LIMIT_WIDTH_MM = 0.3
+DEEP_COVER_MM = 30.0
+"""Beyond it several crack patterns compete, and the published window lies where they do."""
 
 
 def years_to(penetration: ArrayLike, current_density: ArrayLike) -> Array:
@@ -112,6 +114,11 @@ def slope_exponent(slopes: ArrayLike) -> Array:
 def k_beta(current_density: ArrayLike, exponent: ArrayLike) -> Array:
     """k_beta = (i / 1 µA/cm²)^γ₂: this current's slope over the natural one. Exactly 1 up to 1 µA/cm²."""
     return np.maximum(np.asarray(current_density, dtype=float) / NATURAL_CURRENT, 1.0) ** np.asarray(exponent)
+
+
+def k_beta_is_unsettled(cover: ArrayLike, current_density: ArrayLike) -> NDArray[np.bool_]:
+    """Where k_beta in the published window hangs on the finite-element mesh: see docs/paper.md."""
+    return (np.asarray(cover) >= DEEP_COVER_MM) & (np.asarray(current_density) > NATURAL_CURRENT)
 
 
 def optional(value: Any) -> float | None:

@@ -6,14 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS, Array
+from covercrack.curve import SWEEP_CURRENTS, Array, k_beta_is_unsettled
 from covercrack.design.assessment import Assessment
 from covercrack.design.members import Mask, Members
 from covercrack.models import domain
 from covercrack.models.curves import SIDEWAYS_CHANCE
-
-DEEP_COVER_MM = 30.0
-"""Midway between the paper's shallow cover and its 40 mm, at which meshes disagree on k_beta."""
 
 LIMITS = (
     "The model covers the time after corrosion starts, not chloride ingress or carbonation. Corrosion is "
@@ -83,7 +80,7 @@ def notes(members: Members, but: str = "") -> tuple[str, ...]:
 
 def unsettled(values: Mapping[str, Array]) -> Mask:
     """Which members have a published-window k_beta that depends on how the model is discretised."""
-    return (values["cover"] >= DEEP_COVER_MM) & (values["current_density"] > NATURAL_CURRENT)
+    return k_beta_is_unsettled(values["cover"], values["current_density"])
 
 
 def input_cautions(found: Assessment) -> Iterator[Caution]:

@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covercrack.case import Case
-from covercrack.curve import LIMIT_WIDTH_MM, VISIBLE_WIDTH_MM, Array, Curve
+from covercrack.curve import DEEP_COVER_MM, LIMIT_WIDTH_MM, VISIBLE_WIDTH_MM, Array, Curve
 from covercrack.files import plain
 from covercrack.fom.layout import refinement
 from covercrack.fom.settings import PHYSICS_VERSION, Settings
 
-DEEP_COVER_MM = 30.0
-"""Beyond it several crack patterns compete, and the published window lies where they do."""
 DOUBTFUL_SWELLING = 1.5
 """Of the rust's own volume. The paper's rust gives 0.7."""
 STALLED_SLOPE = 2.0

@@ -11,11 +11,11 @@ import numpy as np
 
 from covercrack import curve
 from covercrack.case import Case, positive_number
-from covercrack.curve import LIMIT_WIDTH_MM, SWEEP_CURRENTS, Array, optional
+from covercrack.curve import DEEP_COVER_MM, LIMIT_WIDTH_MM, SWEEP_CURRENTS, Array, optional
 from covercrack.errors import ComputationError, InputError
 from covercrack.files import PathLike, plain
 from covercrack.fom.process import Progress, check_solvable, simulate
-from covercrack.fom.run import DEEP_COVER_MM, Run
+from covercrack.fom.run import Run
 from covercrack.fom.settings import Settings
 
 POOR_FIT = 0.1
@@ -82,7 +82,7 @@ class Sweep:
                 )
             elif (misfit := np.abs(law.slopes / law.fitted - 1).max()) > POOR_FIT:
                 notes.append(f"{name} is rough: a slope lies {100 * misfit:.0f} % from its power law.")
-        if case.cover > DEEP_COVER_MM and np.isfinite(self.published.exponent):
+        if case.cover >= DEEP_COVER_MM and np.isfinite(self.published.exponent):
             notes.append(
                 "Under a deep cover k_beta hangs on the mesh, and may understate the current's effect "
                 "(docs/paper.md)."

@@ -74,6 +74,7 @@ def _labels(model: "Model", columns: Mapping[str, Array], results: Mapping[str, 
         **{f"{name} outside the trained range": rows for name, rows in model.outside(columns).items()},
         "may split sideways": corroding & (results["sideways_chance"] >= SIDEWAYS_CHANCE),
         "limit not reached within the curve": corroding & np.isnan(results["years_to_limit"]),
+        "k_beta depends on the mesh": curve.k_beta_is_unsettled(columns["cover"], columns["current_density"]),
         "no corrosion": ~corroding,
     }
     codes = sum(rows.astype(np.int64) << bit for bit, rows in enumerate(kinds.values()))

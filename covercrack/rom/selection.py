@@ -114,23 +114,23 @@ def _near_duplicates(x: Array) -> NDArray[np.intp]:
 def _length_notes(reach: Array, kept: NDArray[np.bool_], end: float) -> Iterator[str]:
     if not kept.all():
         yield (
-            f"{(~kept).sum()} runs stop before {end:g} µm and are left out. With --max-penetration "
+            f"Runs that stop before {end:g} µm are left out ({(~kept).sum()}). With --max-penetration "
             f"{np.floor(100 * reach.min()) / 100:g} all would be used, for a model that ends there."
         )
     if reach.max() > end:
-        yield f"The model ends at {end:g} µm; {(reach > end).sum()} longer runs are cut there."
+        yield f"The model ends at {end:g} µm, and longer runs are cut there ({(reach > end).sum()})."
 
 
 def _curve_notes(top: Array, groups: NDArray[np.intp]) -> Iterator[str]:
     if repeats := len(groups) - groups.max() - 1:
         yield (
-            f"{repeats} runs are near-duplicates of others. They inform the noise, and are held out "
+            f"Some runs are near-duplicates of others ({repeats}). They inform the noise, and are held out "
             "together in cross-validation."
         )
     if closed := (top.max(axis=1) < ONSET_WIDTH_MM).sum():
-        yield f"{closed} runs never open a crack; they count as opening just past the end."
+        yield f"Runs that never open a crack count as opening just past the end ({closed})."
     if narrowing := closes_again(top).sum():
-        yield f"In {narrowing} runs the crack narrows again; the model learns the widest it has been."
+        yield f"Where a crack narrows again, the model learns the widest that it has been ({narrowing})."
 
 
 def _input_notes(declared: Space, used: Space) -> Iterator[str]:

@@ -86,6 +86,11 @@ def test_inputs_outside_the_training_are_named_and_widen_the_band():
     assert spread[1] > spread[0]
 
 
+def test_k_beta_under_a_deep_cover_carries_its_caveat():
+    frame = cc.load_model().predict({"cover": [20, 40], "current_density": 100})
+    assert list(frame["warnings"]) == ["", "k_beta depends on the mesh"]
+
+
 def test_no_cases_give_an_empty_frame():
     assert len(cc.load_model().predict(pd.DataFrame({"cover": []}))) == 0
 

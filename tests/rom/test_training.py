@@ -77,7 +77,7 @@ def test_short_runs_are_left_out_or_set_the_end(formula, store, tmp_path):
     usual, cut = select(runs), select(runs, 30)
     assert (len(usual.crack_width_mm), usual.penetration_um[-1]) == (60, 100)
     assert usual.space.ranges["cover"].high < 50
-    assert any("5 runs stop before 100 µm" in note for note in usual.notes)
+    assert any("before 100 µm are left out (5)" in note for note in usual.notes)
     assert (len(cut.crack_width_mm), cut.penetration_um[-1], cut.space.ranges["cover"].high) == (65, 30, 80)
     expected = 1e-3 * formula.slope(cut.inputs) * (30 - formula.onset(cut.inputs))
     assert cut.crack_width_mm[:, -1] == pytest.approx(expected)
@@ -87,7 +87,7 @@ def test_near_duplicates_share_a_fold(formula, store, tmp_path):
     twins = formula.store(tmp_path / "twins.zarr", formula.cases(60)[:3] * (1 + 1e-5))
     used = select(load_runs(store, twins))
     assert list(used.groups[60:]) == list(used.groups[:3])
-    assert any("3 runs are near-duplicates" in note for note in used.notes)
+    assert any("near-duplicates of others (3)" in note for note in used.notes)
 
 
 @pytest.mark.parametrize(
