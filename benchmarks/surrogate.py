@@ -139,7 +139,7 @@ def speed(model: Model, smt: object, quick: bool) -> None:
     band, peer = seconds(lambda: model.bands(CASE)), seconds(lambda: smt.mean_and_variance(point), 30)
     answer, solver = seconds(lambda: cc.predict(**CASE)), simulate(case).cpu_seconds
     cold = min(child("-m", "covercrack", "predict", "--cover", "40")[0] for _ in range(5))
-    bare = min(child("-c", "import smt.applications")[0] for _ in range(2))
+    bare = min(child("-c", "import numpy")[0] for _ in range(5))
     many = 10_000 if quick else 1_000_000
     wall, megabytes = child("-c", MILLION.format(many))
     head("", "Ours", "Peer", "Peer ÷ ours")
@@ -155,7 +155,7 @@ def speed(model: Model, smt: object, quick: bool) -> None:
         f"one full-order run, {solver:.1f} s",
         f"{solver / answer:,.0f}",
     )
-    row("`predict`, cold", f"{cold:.2f} s", f"importing SMT, {bare:.2f} s", f"{bare / cold:.1f}")
+    row("`predict`, cold", f"{cold:.2f} s", f"importing NumPy alone, {bare:.2f} s", f"{bare / cold:.1f}")
     each = wall / many
     row(
         f"{many:,} whole answers",

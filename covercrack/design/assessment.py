@@ -136,7 +136,7 @@ class Assessment:
         factors = {window: np.ones((3, len(self.members))) for window in WINDOWS}
         fast = np.flatnonzero(self.current > NATURAL_CURRENT)
         if fast.size:
-            exponents = slope_exponents(self.model, self.members.take(fast).inputs)
+            exponents = slope_exponents(self.model, {k: v[fast] for k, v in self.members.inputs.items()})
             for window, (exponent, margin) in exponents.items():
                 ends = [exponent, exponent - margin, exponent + margin]
                 factors[window][:, fast] = curve.k_beta(self.current[fast], ends)

@@ -174,14 +174,18 @@ def resolve(given: Mapping[str, ArrayLike], defaults: Mapping[str, float]) -> Me
     """Members from encoded terms, each a number or a column. Nothing is checked: see `Members.faults`."""
     arrays = [np.atleast_1d(np.asarray(value, dtype=float)) for value in given.values()]
     shape = np.broadcast_shapes((1,), *(array.shape for array in arrays))
-    columns = {name: np.broadcast_to(array, shape) for name, array in zip(given, arrays, strict=True)}
-    derived = {name: np.broadcast_to(column, shape) for name, column in _derive(columns).items()}
+    columns = {name: _to_shape(array, shape) for name, array in zip(given, arrays, strict=True)}
+    derived = {name: _to_shape(column, shape) for name, column in _derive(columns).items()}
     fallback = {"initiation_years": 0.0, "limit": LIMIT_WIDTH_MM, **defaults}
-    values = {
-        name: _first(columns.get(name), derived.get(name), np.full(shape, fallback.get(name, np.nan)))
-        for name in NUMBERS
-    }
+    usual = np.repeat([[fallback.get(name, np.nan)] for name in NUMBERS], shape[0], axis=1)
+    values = dict(zip(NUMBERS, usual, strict=True))
+    for name in values.keys() & {*columns, *derived}:
+        values[name] = _first(columns.get(name), derived.get(name), values[name])
     return Members(columns, derived, values)
+
+
+def _to_shape(column: Array, shape: tuple[int, ...]) -> Array:
+    return column if column.shape == shape else np.broadcast_to(column, shape)
 
 
 def _derive(given: Mapping[str, Array]) -> dict[str, Array]:

@@ -15,6 +15,7 @@ Inputs = Mapping[str, Any]
 """Numbers, or one-dimensional arrays of one length, by the name of the input."""
 
 _SLACK = 1e-9
+_LOW, _HIGH = np.array([(parameter.low, parameter.high) for parameter in PARAMETERS.values()]).T
 
 
 def checked_columns(inputs: Inputs, defaults: Mapping[str, float]) -> dict[str, Array]:
@@ -26,19 +27,20 @@ def checked_columns(inputs: Inputs, defaults: Mapping[str, float]) -> dict[str, 
         raise InputError(f"The inputs have different lengths: {', '.join(map(str, sorted(lengths)))}.")
     count = next(iter(lengths - {1}), 1)
     columns: dict[str, Any] = {**defaults, **dict(zip(inputs, given, strict=True))}
-    if count == 1:
-        table = np.array([np.asarray(columns[name]).item() for name in PARAMETERS])[:, None]
-        _refuse_impossible(dict(zip(PARAMETERS, table, strict=True)), 0, where="")
-        return dict(zip(PARAMETERS, table, strict=True))
-    full = {name: np.broadcast_to(columns[name], count) for name in PARAMETERS}
-    possible = np.ones(count, dtype=bool)
-    for name in inputs:
-        possible &= (columns[name] >= PARAMETERS[name].low) & (columns[name] <= PARAMETERS[name].high)
+    if count == 1:  # one table is several times as fast as a check for each input
+        table = np.array([np.asarray(columns[name]).item() for name in PARAMETERS])
+        full = dict(zip(PARAMETERS, table[:, None], strict=True))
+        possible = ((table >= _LOW) & (table <= _HIGH)).all(keepdims=True)
+    else:
+        full = {name: np.broadcast_to(columns[name], count) for name in PARAMETERS}
+        possible = np.ones(count, dtype=bool)
+        for name in inputs:
+            possible &= (columns[name] >= PARAMETERS[name].low) & (columns[name] <= PARAMETERS[name].high)
     for name, needed in least_section(columns["cover"], columns["bar_diameter"]).items():
         possible &= columns[name] >= needed
     if not possible.all():
         row = int(possible.argmin())
-        _refuse_impossible(full, row, where=f"Case {row + 1}: ")
+        _refuse_impossible(full, row, where=f"Case {row + 1}: " if count > 1 else "")
     return full
 
 
@@ -70,7 +72,7 @@ def features(space: Space, columns: Inputs) -> Array:
     for name, span in space.ranges.items():
         values, low = effective(name, columns[name]), effective(name, span.low)
         axes.append(np.log(np.maximum(values, 1e-3 * low)) if low > 0 else values)
-    return np.column_stack(axes)
+    return np.array(axes).T
 
 
 def sweep_features(space: Space, columns: Inputs) -> Array:

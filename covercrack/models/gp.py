@@ -7,6 +7,7 @@ import numpy as np
 
 from covercrack.curve import Array
 
+_ROOT_3 = 3**0.5
 FOURIER_FEATURES = 512
 TILT_REACH = 3.0
 """Amplitude and noise vary with each standardised input up to here, and are constant beyond."""
@@ -35,19 +36,19 @@ class Kernel:
 
     def anchors(self, points: Array) -> Array:
         """Points in the form that makes r² one matrix product."""
-        q = np.sqrt(3) * points @ self.metric
+        q = points @ self.metric * _ROOT_3
         return np.vstack([-2 * q.T, np.ones(len(q)), (q * q).sum(axis=1)])
 
     def correlation(self, a: Array, anchors: Array) -> Array:
         """(1 + r) e^(−r), worked in place: most of a prediction's time is spent here."""
-        p = np.ones((len(a), len(anchors)))
-        p[:, :-2] = np.sqrt(3) * a @ self.metric
-        p[:, -2] = (p[:, :-2] ** 2).sum(axis=1)
+        p, scaled = np.empty((len(a), len(anchors))), a @ self.metric * _ROOT_3
+        p[:, :-2], p[:, -2], p[:, -1] = scaled, np.vecdot(scaled, scaled), 1.0
         r = p @ anchors
         np.sqrt(np.abs(r, out=r), out=r)
-        growth = np.exp(np.minimum(r, 700.0))
+        decay = np.negative(r)
         r += 1
-        return np.divide(r, growth, out=r)
+        r *= np.exp(decay, out=decay)
+        return r
 
     def variance(self, a: Array) -> Array:
         """k(a, a) for each point."""

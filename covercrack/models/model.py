@@ -70,9 +70,8 @@ class Model:
     def describe(self) -> dict[str, Any]:
         """The ranges, the data and versions that made the model, and its cross-validated error."""
         own = {"identity": self.identity, "max_penetration_um": self.max_penetration_um}
-        return {**own, "space": self.space.to_dict()} | {
-            k: v for k, v in self._record.items() if k != "fingerprint"
-        }
+        rest = {key: fact for key, fact in self._record.items() if key != "fingerprint"}
+        return {**own, "space": self.space.to_dict(), **rest}
 
     def outside(self, inputs: Inputs) -> dict[str, NDArray[np.bool_]]:
         """For each input that some case takes outside what was trained on, which cases do."""
