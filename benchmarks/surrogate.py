@@ -53,11 +53,23 @@ def curves_of(runs: Runs) -> Curves:
     return Curves(runs.penetration_um, runs.crack_width_mm)
 
 
-def k_betas(curves: Curves, sweeps: Runs) -> np.ndarray:
+def k_beta_error(surrogate: object, sweeps: Runs) -> float:
+    """The median, over the currents above the natural one. A peer's is read from its six curves."""
     rows = find_sweeps(sweeps)
-    x, w = np.broadcast_arrays(curves.penetration_um, curves.crack_width_mm)
-    slopes = curve.sweep_slopes(x[rows], w[rows], sweeps.inputs["cover"][rows[:, 0]])
-    return curve.k_beta(TESTED_CURRENTS, curve.slope_exponent(slopes)[:, None])
+    inputs = {name: column[rows[:, 0]] for name, column in sweeps.inputs.items()}
+
+    def exponent(curves: Curves) -> np.ndarray:
+        slopes = curve.sweep_slopes(curves.penetration_um, curves.crack_width_mm[rows], inputs["cover"])
+        return curve.slope_exponent(slopes)
+
+    if isinstance(surrogate, Model):
+        predicted = surrogate.exponents(inputs).published
+    else:
+        predicted = exponent(surrogate.curves(sweeps.inputs))
+    ours, theirs = (
+        curve.k_beta(TESTED_CURRENTS, e[:, None]) for e in (predicted, exponent(curves_of(sweeps)))
+    )
+    return float(np.nanmedian(np.abs(ours - theirs)))
 
 
 def error_cells(found: dict[str, np.ndarray]) -> list[str]:
@@ -115,14 +127,13 @@ def against_peers(model: Model, quick: bool) -> None:
     for name, each in {"covercrack": model, **fitted}.items():
         predicted = each.curves(test.inputs)
         found = scores.errors(predicted, curves_of(test), test.inputs["cover"], 100.0)
-        missed = np.abs(k_betas(each.curves(sweeps.inputs), sweeps) - k_betas(curves_of(sweeps), sweeps))
         held = validate(model, "reference-test").coverage["width"] if each is model else each.coverage(test)
         negative = (predicted.crack_width_mm < -curve.ONSET_WIDTH_MM).any(axis=1).mean()
         medians[name] = np.median(found["curve"])
         row(
             name,
             *error_cells(found),
-            f"{np.nanmedian(missed):.3f}",
+            f"{k_beta_error(each, sweeps):.3f}",
             f"{100 * held:.0f} %" if held else "",
             f"{100 * negative:.0f} %",
         )

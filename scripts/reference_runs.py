@@ -25,7 +25,10 @@ SHIPPED = Path(__file__).parents[1] / "covercrack" / "datasets" / "data"
 DESIGN_SIZE, SPREAD_RUNS = 1000, 650
 """The training runs are the start of a larger design, so that more can be added without moving them."""
 NATURAL_RUNS = 150
-"""Further training runs at 1 µA/cm²: the edge of the range, and where every real structure lies."""
+"""Fast training cases run again at 1 µA/cm²: the edge of the range, where real structures lie.
+
+Each makes a pair that differs in the current alone, which is what k_beta measures.
+"""
 TEST_RUNS, NOISE_RUNS, SWEEPS = 120, 30, 14
 
 
@@ -33,7 +36,7 @@ def plan_training(store: Path) -> None:
     """Write the training cases into a new store, as pending runs."""
     axes = len(REFERENCE_SPACE.names)
     spread = REFERENCE_SPACE.cases(latin_hypercube(DESIGN_SIZE, axes, seed=0)[:SPREAD_RUNS])
-    natural = REFERENCE_SPACE.cases(latin_hypercube(NATURAL_RUNS, axes, seed=1000))
+    natural = [case for case in spread if case.current_density > 30][:NATURAL_RUNS]
     records = [Record(case=case, origin="Latin hypercube") for case in spread] + [
         Record(case=replace(case, current_density=NATURAL_CURRENT), origin="Latin hypercube at 1 µA/cm²")
         for case in natural

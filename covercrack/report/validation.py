@@ -103,13 +103,14 @@ def _by_input(result: "Validation") -> Figure:
     ranges, table = result.model.space.ranges, result._table
     figure = _panels(len(ranges), COLUMNS, sharey=True)
     for number, (axes, (name, span)) in enumerate(zip(figure.axes, ranges.items(), strict=True)):
-        axes.plot(table[name], 100 * table["curve_error"], ".", markersize=5)
+        axes.plot(table[name], np.maximum(100 * table["curve_error"], 0.01), ".", markersize=5)
         if span.log:
             axes.set_xscale("log")
             style.plain_log_ticks(axes.xaxis)
             axes.xaxis.set_major_locator(LogLocator())
         style.label(axes, x=PARAMETERS[name].label, y="" if number % COLUMNS else "curve error (%)")
-    figure.axes[0].set_ylim(0)
+    figure.axes[0].set_yscale("log")
+    style.plain_log_ticks(figure.axes[0].yaxis)
     return figure
 
 
@@ -138,14 +139,16 @@ def _worst_table(result: "Validation") -> Table:
     names, table = result.model.space.names, result._table
     rows = [
         [
-            f"run {row}",
+            str(row),
             f"{100 * table['curve_error'][row]:.0f} %",
             *(f"{table[name][row]:.4g}" for name in names),
         ]
         for row in _worst_rows(result)
     ]
     return Table(
-        ["", "error", *(PARAMETERS[name].label for name in names)], rows, "Finished runs are counted from 0."
+        ["run", "error", *(PARAMETERS[name].label for name in names)],
+        rows,
+        "Finished runs are counted from 0.",
     )
 
 
