@@ -188,7 +188,7 @@ def scale(model: Model, quick: bool) -> None:
             domain.features(model.space, inputs),
             encoding.encode(grid, scores.on_grid(model.draw(inputs, rng), grid)),
         )
-        regressor = PODGPRegressor()
+        regressor = PODGPRegressor(robust=True)
         times.append(seconds(lambda: regressor.fit(x, y), 1))  # noqa: B023
         points = len(regressor.emulator_.processes[0].points)
         row(
@@ -229,7 +229,7 @@ def guided(model: Model, quick: bool) -> None:
         pool = np.setdiff1d(np.arange(len(x)), rows)
         picked = pool[most_useful(fit_model(runs, part, 0, lambda *_: None), x[pool], x[:0], first)]
         for name, added in zip(found, (rows + first, picked), strict=True):
-            regressor = PODGPRegressor().fit(x[np.r_[rows, added]], y[np.r_[rows, added]])
+            regressor = PODGPRegressor(robust=True).fit(x[np.r_[rows, added]], y[np.r_[rows, added]])
             predicted = encoding.decode(regressor.predict(domain.features(model.space, test.inputs)))
             found[name].append(scores.errors(predicted, curves_of(test), test.inputs["cover"], 100.0))
     for name, trials in found.items():

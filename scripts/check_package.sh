@@ -27,7 +27,7 @@ import importlib.resources, importlib.util, subprocess
 import covercrack.web
 assert not any(importlib.util.find_spec(name) for name in ("torch", "mpi4py", "zarr"))
 assert (importlib.resources.files("covercrack") / "py.typed").is_file()
-assert (importlib.resources.files("covercrack.web") / "static" / "index.html").is_file()
+assert (importlib.resources.files("covercrack.web") / "static" / "main.js").is_file()
 for command, extra in ("simulate", "fom"), ("train reference --out m.npz", "train"):
     refused = subprocess.run(["covercrack", *command.split()], capture_output=True, text=True)
     assert refused.returncode == 2 and f"[{extra}]" in refused.stderr, refused.stderr

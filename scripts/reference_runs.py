@@ -22,7 +22,7 @@ from covercrack.sampling.plan import agree_settings
 from covercrack.space import REFERENCE_SPACE
 
 SHIPPED = Path(__file__).parents[1] / "covercrack" / "datasets" / "data"
-DESIGN_SIZE, SPREAD_RUNS = 1000, 650
+DESIGN_SIZE, SPREAD_RUNS = 1000, 850
 """The training runs are the start of a larger design, so that more can be added without moving them."""
 NATURAL_RUNS = 150
 """Fast training cases run again at 1 µA/cm²: the edge of the range, where real structures lie.

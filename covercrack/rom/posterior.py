@@ -45,7 +45,7 @@ def _process(fitted: Hyperparameters, z: Array, noise: Array, weights: Array, va
 
 def _fit_exact(z: Array, y: Array, robust: bool) -> tuple[Hyperparameters, Array]:
     fitted, factors = Hyperparameters.usual(z.shape[1]), np.ones(len(z))
-    for _ in range(2 if robust else 1):
+    for _ in range(2):
         fitted = fit_hyperparameters(z, y, factors, fitted, ITERATIONS)
         covariance, noise = fitted.kernel(z, z), fitted.noise_at(z)
         for _ in range(REWEIGHINGS * robust):

@@ -24,15 +24,17 @@ class PODGPRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     """Regress vectors on inputs: the vectors' leading `n_modes` POD coefficients are Gaussian processes.
 
     The kernel is Matérn 3/2 about a plane, with a fitted metric. Its amplitude and the noise may vary
-    across the inputs, and outliers are given less weight. Inputs are standardised, and a constant one is
-    ignored. `random_state` picks the inducing points of a fit to more than 1,500 samples.
+    across the inputs. Inputs are standardised, and a constant one is ignored. `robust` gives outliers less
+    weight, which suits a solver's runs but would blunt the true peaks of a smooth function.
+    `random_state` picks the inducing points of a fit to more than 1,500 samples.
     """
 
     emulator_: Emulator
     _flat: bool
 
-    def __init__(self, n_modes: int = 12, random_state: Any = 0) -> None:
+    def __init__(self, n_modes: int = 12, robust: bool = False, random_state: Any = 0) -> None:
         self.n_modes = n_modes
+        self.robust = robust
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "PODGPRegressor":
@@ -42,7 +44,9 @@ class PODGPRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         x, values = validate_data(self, X, y, multi_output=True, y_numeric=True, dtype=float)
         rng = np.random.default_rng(check_random_state(self.random_state).randint(2**31))
         self._flat = values.ndim == 1
-        self.emulator_ = fit_emulator(x, values.astype(float).reshape(len(x), -1), self.n_modes, rng)
+        self.emulator_ = fit_emulator(
+            x, values.astype(float).reshape(len(x), -1), self.n_modes, rng, robust=self.robust
+        )
         return self
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Array | tuple[Array, Array]:

@@ -85,7 +85,7 @@ def fit_model(runs: Runs, used: Selection, seed: int, progress: Callable[[int, i
 
 
 def _fit_curves(x: Array, vectors: Array, seed: int) -> Emulator:
-    return PODGPRegressor(random_state=seed).fit(x, vectors).emulator_
+    return PODGPRegressor(robust=True, random_state=seed).fit(x, vectors).emulator_
 
 
 def data_digest(used: Selection) -> str:

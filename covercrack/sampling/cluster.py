@@ -43,6 +43,7 @@ def connect(client: Any, scheduler: str | None, workers: int | None) -> Iterator
 @contextmanager
 def _remote_client(scheduler: str) -> Iterator[Any]:
     from distributed import Client
+    from distributed.utils import silence_logging_cmgr
 
     try:
         client = Client(scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
@@ -51,13 +52,14 @@ def _remote_client(scheduler: str) -> Iterator[Any]:
             f"No Dask scheduler answers at {scheduler} ({error}). "
             "Give the address that `dask scheduler` printed."
         ) from error
-    try:
-        if not client.nthreads():
-            logging.getLogger(__name__).warning("The scheduler has no workers yet. Waiting for one to join.")
-        yield client
-    finally:
-        with suppress(OSError):  # a scheduler that is gone cannot be taken leave of
-            client.close()
+    with silence_logging_cmgr(logging.CRITICAL):  # Dask would log a lost scheduler with a traceback
+        try:
+            if not client.nthreads():
+                logging.getLogger(__name__).warning("The scheduler has no workers yet. Waiting for one.")
+            yield client
+        finally:
+            with suppress(OSError):  # a scheduler that is gone cannot be taken leave of
+                client.close()
 
 
 @contextmanager
@@ -112,7 +114,10 @@ def completed(
                 return
             ready = {flying.pop(future): future for future in _take_all(arrived)}
             good = {key: future for key, future in ready.items() if future.status == "finished"}
-            yield client.gather(good) if good else {}
+            results = client.gather(good) if good else {}
+            for future in good.values():  # else Dask would solve them again if their worker died
+                future.release()
+            yield results
             yield {key: _outcome(future) for key, future in ready.items() if key not in good}
     except (InputError, ComputationError):
         raise

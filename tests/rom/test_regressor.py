@@ -74,7 +74,7 @@ def test_realisations_scatter_as_the_posterior_does():
 def test_a_wild_run_does_not_bend_the_fit():
     (x, y), (fresh, exact) = waves(60, noise=0.01), waves(200, seed=1)
     y[:2] += 3
-    assert np.abs(PODGPRegressor(n_modes=3).fit(x, y).predict(fresh) - exact).max() < 0.2
+    assert np.abs(PODGPRegressor(3, robust=True).fit(x, y).predict(fresh) - exact).max() < 0.2
 
 
 def test_duplicates_and_constants_are_harmless():
@@ -91,7 +91,7 @@ def test_a_large_fit_uses_inducing_points(monkeypatch):
     monkeypatch.setattr(posterior, "EXACT_LIMIT", 100)
     monkeypatch.setattr(posterior, "INDUCING_POINTS", 60)
     (x, y), (fresh, exact) = waves(600, noise=0.1), waves(200, seed=1)
-    fitted = PODGPRegressor(n_modes=3).fit(x, y)
+    fitted = PODGPRegressor(n_modes=3, robust=True).fit(x, y)
     mean, deviation = fitted.predict(fresh, return_std=True)
     assert len(fitted.emulator_.processes[0].points) == 60
     assert np.std(mean - exact) < 0.025

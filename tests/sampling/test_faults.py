@@ -44,7 +44,7 @@ def held(store, solver, wait_until):
 def ending(process):
     """A command's status and its messages, which hold no traceback."""
     messages = process.communicate(timeout=180)[1]
-    assert "Traceback" not in messages
+    assert "Traceback" not in messages, messages
     return process.returncode, messages
 
 

@@ -37,7 +37,7 @@ def test_every_view_is_built_from_the_loaded_model(page, serve, retrained):
     expect(page.locator("#case label")).to_have_text(labels)
     expect(page.locator("#case")).to_contain_text("current density 100 µA/cm²")
     expect(page.locator("#warnings li")).not_to_contain_text(["trained range"])
-    expect(page.get_by_text("This model gives no k_beta here").last).to_be_visible()
+    expect(page.get_by_text("There is no k_beta").last).to_be_visible()
     expect(page.locator("#sweep")).to_be_hidden()
 
     page.get_by_role("textbox", name="Cover").fill("70")
