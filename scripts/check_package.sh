@@ -3,14 +3,15 @@
 set -eu
 checkout="$PWD"
 uv="$checkout/.venv/bin/uv"
+python312="$checkout/.venv/bin/python"
 scratch="$(mktemp -d)"
 trap 'rm -rf "$scratch"' EXIT
 "$uv" build --quiet --out-dir "$scratch/dist"
 wheel="$(ls "$scratch"/dist/*.whl)"
 cd "$scratch"
 
-install() {  # environment, Python version, then what to install
-    echo "Checking $3 on Python $2"
+install() {  # environment, Python, then what to install
+    echo "Checking the install $1"
     "$uv" venv --quiet --python "$2" "$1"
     name="$1"
     shift 2
@@ -37,10 +38,10 @@ PYTHON
 install from-wheel 3.11 "$wheel"
 light
 git clone --quiet "$checkout" clone
-install from-git 3.12 "git+file://$scratch/clone"
+install from-git "$python312" "git+file://$scratch/clone"
 light
 
-install everything 3.12 "$wheel[all]" --constraint "$checkout/constraints.txt"
+install everything "$python312" "$wheel[all]" --constraint "$checkout/constraints.txt"
 covercrack campaign runs.zarr --runs 8 --resolution coarse --max-penetration 10 --steps 16
 covercrack train runs.zarr --out mine.npz >/dev/null
 covercrack predict --cover 25 --model mine.npz --json | python -m json.tool >/dev/null
