@@ -11,15 +11,17 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 from covercrack.curve import Curve
-from covercrack.fom import Run, Settings
+from covercrack.fom import Run, Settings, simulate
 from covercrack.fom.process import prepare
 from covercrack.sampling import run_campaign
 from covercrack.sampling.cluster import connect
 from covercrack.sampling.hypercube import latin_hypercube
+from covercrack.sampling.plan import DEFAULT_SEED
 from covercrack.space import REFERENCE_SPACE
 
 
@@ -58,13 +60,17 @@ def print_table(title: str, peer: str, runs: int, costs: dict[str, Cost]) -> Non
 
 def compare_workers(folder: Path, quick: bool) -> None:
     """The same campaign on the real solver, with one worker and with two."""
-    runs, flags = (2, ["--resolution", "coarse", "--max-penetration", 1]) if quick else (30, [])
+    runs, flags = (2, ["--resolution", "coarse", "--max-penetration", 1]) if quick else (20, [])
     prepare()  # compiling the forms is not timed
     command = ["-m", "covercrack", "campaign", "--runs", runs, *flags]
     costs = {
         name: measure(*command, folder / f"{workers}.zarr", "--workers", workers)
         for workers, name in ((1, "One worker"), (2, "Two workers"))
     }
+    if not quick:  # what this machine's two cores allow
+        costs["Two at a time, with no Dask and no store"] = measure(
+            __file__, "--drive", "plain", runs, folder
+        )
     print_table(f"{runs} full-order runs", "one worker", runs, costs)
 
 
@@ -93,11 +99,15 @@ def instant(case, settings, **_):
 
 
 def drive(how: str, runs: int, store: str) -> None:
-    """Both ways use the same design and the same cluster of two workers."""
+    """Every way solves the same design, two cases at a time."""
     if how == "campaign":
         assert run_campaign(store, runs, workers=2, solver=instant).done == runs
         return
-    cases = REFERENCE_SPACE.cases(latin_hypercube(runs, len(REFERENCE_SPACE.names), seed=0))
+    cases = REFERENCE_SPACE.cases(latin_hypercube(runs, len(REFERENCE_SPACE.names), DEFAULT_SEED))
+    if how == "plain":
+        with ThreadPoolExecutor(2) as pool:
+            assert len(list(pool.map(simulate, cases))) == runs
+        return
     with connect(None, None, workers=2) as client:
         assert len(client.gather(client.map(instant, cases, settings=Settings(), pure=False))) == runs
 

@@ -60,7 +60,9 @@ class Ezyrb(Peer):
     def __init__(self, runs: Runs, count: int, kind: str) -> None:
         super().__init__(runs, count)
         if kind == "GPR":
-            kernel = ConstantKernel() * Matern(np.ones(self.x.shape[1]), nu=1.5) + WhiteKernel(0.01)
+            # Without bounds, the fit slides into calling everything noise.
+            smooth = Matern(np.ones(self.x.shape[1]), (0.2, 100), nu=1.5)
+            kernel = ConstantKernel(1, (0.1, 1000)) * smooth + WhiteKernel(0.1, (1e-4, 0.5))
             approximation = GPR(kernel, optimization_restart=0)
         else:
             approximation = RBF(smooth=min((0.0, 0.01, 0.1, 1.0), key=self._held_out_error))

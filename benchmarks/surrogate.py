@@ -86,12 +86,12 @@ def mesh_noise(test: Runs) -> dict[str, np.ndarray]:
 
 
 def seconds(call: Callable[[], object], repeats: int = 200) -> float:
-    """The median CPU time of a call."""
+    """The median wall-clock time of a call."""
     times = []
     for _ in range(repeats):
-        started = time.process_time()
+        started = time.perf_counter()
         call()
-        times.append(time.process_time() - started)
+        times.append(time.perf_counter() - started)
     return float(np.median(times))
 
 
@@ -148,7 +148,7 @@ def against_peers(model: Model, quick: bool) -> None:
 def speed(model: Model, smt: object, quick: bool) -> None:
     point, case = smt.unit(model.columns(CASE)), cc.Case(**CASE)
     band, peer = seconds(lambda: model.bands(CASE)), seconds(lambda: smt.mean_and_variance(point), 30)
-    answer, solver = seconds(lambda: cc.predict(**CASE)), simulate(case).cpu_seconds
+    answer, solver = seconds(lambda: cc.predict(**CASE), 2000), seconds(lambda: simulate(case), 3)
     cold = min(child("-m", "covercrack", "predict", "--cover", "40")[0] for _ in range(5))
     bare = min(child("-c", "import numpy")[0] for _ in range(5))
     many = 10_000 if quick else 1_000_000
@@ -180,7 +180,7 @@ def scale(model: Model, quick: bool) -> None:
     """One fit, on synthetic curves drawn from the shipped model. `train` makes six, to cross-validate."""
     rng, encoding, small = np.random.default_rng(0), model._encoding, 60 if quick else 600
     grid = load_runs("reference").penetration_um
-    head("Runs", "One fit, CPU s", "÷ the first", "Method")
+    head("Runs", "One fit, s", "÷ the first", "Method")
     times = []
     for count in (small, 10 * small):
         inputs = model.space.from_unit(rng.random((count, len(model.space.names))))

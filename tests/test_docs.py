@@ -80,3 +80,11 @@ def test_every_command_has_help_with_an_example(command, capsys):
     assert stopped.value.code == 0
     assert f"covercrack {command}" in capsys.readouterr().out.partition("example:")[2]
     assert f"`{command}" in (ROOT / "docs" / "reference.md").read_text()
+
+
+def test_the_readme_shows_a_real_answer(capsys):
+    readme = PAGES[0].read_text()
+    main(BLOCK.search(readme)[2].split()[1:])
+    printed = capsys.readouterr().out.splitlines()
+    shown = readme.partition("```text\n")[2].partition("  …")[0].splitlines()
+    assert shown and [line for line in shown if line not in printed] == []

@@ -9,6 +9,7 @@ from covercrack.curve import Array
 
 _ROOT_3 = 3**0.5
 FOURIER_FEATURES = 512
+STRIP = 128
 TILT_REACH = 3.0
 """Amplitude and noise vary with each standardised input up to here, and are constant beyond."""
 
@@ -111,28 +112,32 @@ class Process:
         return self._fold(self.weights)
 
     @cached_property
-    def _variance_factors(self) -> tuple[Array, Array]:
-        return self._fold(self._whitener)
+    def _variance_factors(self) -> tuple[list[Array], Array]:
+        """The triangle as strips of columns, without the zeros below: reading it is much of the cost."""
+        rough, plane = self._fold(self._whitener)
+        return [rough[: at + STRIP, at : at + STRIP].copy() for at in range(0, len(rough), STRIP)], plane
 
     def _fold(self, columns: Array) -> tuple[Array, Array]:
         """The parts of k(z, points) @ columns that do not depend on z."""
         plane = np.vstack([columns.sum(axis=0), self.points.T @ columns])
         return tilt(self.kernel.roughness, self.points)[:, None] * columns, self.kernel.trend * plane
 
-    def _apply(self, z: Array, correlation: Array, factors: tuple[Array, Array]) -> Array:
-        rough, plane = factors
-        return tilt(self.kernel.roughness, z)[:, None] * (correlation @ rough) + (plane[0] + z @ plane[1:])
+    def _unfold(self, z: Array, rough: Array, plane: Array) -> Array:
+        return tilt(self.kernel.roughness, z)[:, None] * rough + (plane[0] + z @ plane[1:])
 
     def mean(self, z: Array, correlation: Array | None = None) -> Array:
         """(n, outputs). Pass the `correlation` with the points if it is at hand."""
         near = self.kernel.correlation(z, self._anchors) if correlation is None else correlation
-        mean = self._apply(z, near, self._mean_factors)
+        rough, plane = self._mean_factors
+        mean = self._unfold(z, near @ rough, plane)
         return mean if self.prior is None else mean + self.prior(z)
 
     def mean_and_variance(self, z: Array) -> tuple[Array, Array]:
         """(n, outputs) each, for a new observation."""
         correlation = self.kernel.correlation(z, self._anchors)
-        whitened = self._apply(z, correlation, self._variance_factors)
+        strips, plane = self._variance_factors
+        rough = np.concatenate([correlation[:, : len(strip)] @ strip for strip in strips], axis=1)
+        whitened = self._unfold(z, rough, plane)
         latent = np.maximum(self.kernel.variance(z) - np.einsum("ij,ij->i", whitened, whitened), 0)
         return self.mean(z, correlation), (latent + self.noise_at(z))[:, None] * self.amplitudes**2
 
