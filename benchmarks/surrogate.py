@@ -2,7 +2,7 @@
 
     python benchmarks/surrogate.py [peers] [scale] [guided] [--quick]
 
-`peers` takes about five CPU-minutes, most of it SMT's fit; `scale` about as long. Run on a quiet machine.
+`peers` takes about six CPU-minutes, and the others two each. Run on a quiet machine.
 """
 
 import os

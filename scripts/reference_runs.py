@@ -1,4 +1,4 @@
-"""Compute the runs that ship with the package: about two CPU-hours. Run it again to resume.
+"""Compute the runs that ship with the package: about three CPU-hours. Run it again to resume.
 
     python scripts/reference_runs.py [FOLDER]
 

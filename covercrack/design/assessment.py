@@ -52,14 +52,20 @@ class Assessment:
     model: Model
 
     @cached_property
+    def _inputs(self) -> dict[str, Array]:
+        """Only those that the model's defaults would not give: each one passed is checked on every call."""
+        said = {"cover", *self.members.given, *self.members.derived}
+        return {name: column for name, column in self.members.inputs.items() if name in said}
+
+    @cached_property
     def bands(self) -> Bands:
         """The curves with their 95 % bands."""
-        return self.model.bands(self.members.inputs)
+        return self.model.bands(self._inputs)
 
     @cached_property
     def outside(self) -> dict[str, Mask]:
         """For each input that some member takes outside the trained range, which members do."""
-        return self.model.outside(self.members.inputs)
+        return self.model.outside(self._inputs)
 
     @property
     def current(self) -> Array:
@@ -136,7 +142,7 @@ class Assessment:
         factors = {window: np.ones((3, len(self.members))) for window in WINDOWS}
         fast = np.flatnonzero(self.current > NATURAL_CURRENT)
         if fast.size:
-            exponents = slope_exponents(self.model, {k: v[fast] for k, v in self.members.inputs.items()})
+            exponents = slope_exponents(self.model, {k: v[fast] for k, v in self._inputs.items()})
             for window, (exponent, margin) in exponents.items():
                 ends = [exponent, exponent - margin, exponent + margin]
                 factors[window][:, fast] = curve.k_beta(self.current[fast], ends)

@@ -28,7 +28,8 @@ def checked_columns(inputs: Inputs, defaults: Mapping[str, float]) -> dict[str, 
     count = next(iter(lengths - {1}), 1)
     columns: dict[str, Any] = {**defaults, **dict(zip(inputs, given, strict=True))}
     if count == 1:  # one table is several times as fast as a check for each input
-        table = np.array([np.asarray(columns[name]).item() for name in PARAMETERS])
+        columns |= {name: column.item() for name, column in zip(inputs, given, strict=True)}
+        table = np.array([columns[name] for name in PARAMETERS])
         full = dict(zip(PARAMETERS, table[:, None], strict=True))
         possible = ((table >= _LOW) & (table <= _HIGH)).all(keepdims=True)
     else:
