@@ -38,8 +38,9 @@ class Hyperparameters:
         )
 
     def noise_at(self, z: Array) -> Array:
-        """The noise variance at each point."""
-        return self.noise * tilt(self.noise_slopes, z) + LEAST_NOISE
+        """The noise variance at each point, and enough of it to keep the covariance positive definite."""
+        fitted = self.noise * tilt(self.noise_slopes, z) + LEAST_NOISE
+        return np.maximum(fitted, 1e-9 * self.kernel.variance(z))
 
 
 class Covariance(gpytorch.kernels.Kernel):
@@ -86,23 +87,23 @@ def fit_hyperparameters(
     start: Hyperparameters,
     iterations: int,
     inducing: Array | None = None,
+    even: bool = False,
 ) -> Hyperparameters:
     """The most probable kernel for the columns of `y`, each with its own best amplitude.
 
     `noise_factors` multiply each point's noise. With `inducing` points, the covariance is gpytorch's
-    low-rank approximation on them. Weak priors keep a fit to a dozen runs sane.
+    low-rank approximation on them. If `even`, amplitude and noise are the same everywhere. Weak priors
+    keep a fit to a dozen runs sane.
     """
     covariance = Covariance(start.kernel)
     log_noise, slopes = (
         torch.tensor(v, requires_grad=True) for v in (np.log(start.noise), start.noise_slopes)
     )
+    for tilted in (slopes, covariance.roughness):
+        tilted.requires_grad_(not even)
     points, targets, factors = (torch.tensor(array) for array in (z, y, noise_factors))
     kernel = covariance if inducing is None else _on_inducing_points(covariance, inducing)
-    free = [
-        log_noise,
-        slopes,
-        *(parameter for parameter in covariance.parameters() if parameter.requires_grad),
-    ]
+    free = [each for each in (log_noise, slopes, *covariance.parameters()) if each.requires_grad]
     optimiser = torch.optim.LBFGS(
         free, max_iter=iterations, tolerance_change=1e-5, line_search_fn="strong_wolfe"
     )

@@ -16,15 +16,15 @@ OUTLIER_SCORE = 2.0
 """A point that the others miss by more standard deviations gets the extra noise that brings it to this."""
 
 
-def fit_process(z: Array, y: Array, rng: np.random.Generator, robust: bool = True) -> Process:
+def fit_process(z: Array, y: Array, rng: np.random.Generator, robust: bool, even: bool) -> Process:
     """The posterior for the columns of `y`, which share a kernel.
 
     A run whose cracks tip into another pattern lies far from its neighbours. If `robust`, it is given
-    more noise rather than allowed to bend the fit.
+    more noise rather than allowed to bend the fit. If `even`, amplitude and noise are the same throughout.
     """
     if len(z) > EXACT_LIMIT:
-        return _fit_sparse(z, y, rng, robust)
-    fitted, factors = _fit_exact(z, y, robust)
+        return _fit_sparse(z, y, rng, robust, even)
+    fitted, factors = _fit_exact(z, y, robust, even)
     noise = fitted.noise_at(z) * factors
     weights = cho_solve(cho_factor(fitted.kernel(z, z) + np.diag(noise)), y)
     return _process(fitted, z, noise, weights, np.mean(y * weights, axis=0))
@@ -43,10 +43,10 @@ def _process(fitted: Hyperparameters, z: Array, noise: Array, weights: Array, va
     )
 
 
-def _fit_exact(z: Array, y: Array, robust: bool) -> tuple[Hyperparameters, Array]:
+def _fit_exact(z: Array, y: Array, robust: bool, even: bool) -> tuple[Hyperparameters, Array]:
     fitted, factors = Hyperparameters.usual(z.shape[1]), np.ones(len(z))
     for _ in range(2):
-        fitted = fit_hyperparameters(z, y, factors, fitted, ITERATIONS)
+        fitted = fit_hyperparameters(z, y, factors, fitted, ITERATIONS, even=even)
         covariance, noise = fitted.kernel(z, z), fitted.noise_at(z)
         for _ in range(REWEIGHINGS * robust):
             inverse = np.linalg.inv(covariance + np.diag(noise * factors))
@@ -61,17 +61,17 @@ def _outlier_factors(missed: Array, expected: Array, noise: Array) -> Array:
     return 1 + np.maximum(missed / OUTLIER_SCORE**2 - expected, 0) / noise
 
 
-def _fit_sparse(z: Array, y: Array, rng: np.random.Generator, robust: bool) -> Process:
+def _fit_sparse(z: Array, y: Array, rng: np.random.Generator, robust: bool, even: bool) -> Process:
     """Start from an exact fit to some points, which then serve as the inducing points for all."""
     some = rng.choice(len(z), INDUCING_POINTS, replace=False)
-    fitted, factors = _fit_exact(z[some], y[some], robust)[0], np.ones(len(z))
+    fitted, factors = _fit_exact(z[some], y[some], robust, even)[0], np.ones(len(z))
     first = _sparse(z, y, fitted, factors, z[some])
     if robust:
         mean, variance = first.mean_and_variance(z)
         missed = np.mean(((y - mean) / first.amplitudes) ** 2, axis=1)
         factors = _outlier_factors(missed, variance[:, 0] / first.amplitudes[0] ** 2, fitted.noise_at(z))
     return _sparse(
-        z, y, fit_hyperparameters(z, y, factors, fitted, SPARSE_ITERATIONS, z[some]), factors, z[some]
+        z, y, fit_hyperparameters(z, y, factors, fitted, SPARSE_ITERATIONS, z[some], even), factors, z[some]
     )
 
 

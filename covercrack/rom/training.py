@@ -20,7 +20,7 @@ from covercrack.models.encoding import Encoding
 from covercrack.models.spread import Spread
 from covercrack.rom import scores
 from covercrack.rom.calibration import calibrate, errors_of
-from covercrack.rom.regressor import PODGPRegressor, fit_emulator
+from covercrack.rom.regressor import PODGPRegressor, fit_chance
 from covercrack.rom.selection import Selection, select
 from covercrack.rom.slopes import exponent_share, fit_slopes, learnt_windows, log_slopes
 from covercrack.version import __version__
@@ -75,7 +75,7 @@ def fit_model(runs: Runs, used: Selection, seed: int, progress: Callable[[int, i
     spread = Spread(
         *calibrate(x, errors / deviation[:, None], rng), exponent_share(slopes, used), learnt_windows(labels)
     )
-    sideways = fit_emulator(x, used.sideways[:, None].astype(float), 1, rng, robust=False)
+    sideways = fit_chance(x, used.sideways, rng)
     actual = Curves(used.penetration_um, used.crack_width_mm)
     missed = scores.errors(encoding.decode(held_out), actual, used.inputs["cover"], encoding.end)
     progress(FOLDS + 2, FOLDS + 2)

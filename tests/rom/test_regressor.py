@@ -11,6 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from covercrack.rom import PODGPRegressor, posterior
 from covercrack.rom.likelihood import Covariance, gpytorch
 from covercrack.rom.pod import decompose
+from covercrack.rom.regressor import fit_chance
 
 
 def waves(count, seed=0, noise=0.0):
@@ -75,6 +76,15 @@ def test_a_wild_run_does_not_bend_the_fit():
     (x, y), (fresh, exact) = waves(60, noise=0.01), waves(200, seed=1)
     y[:2] += 3
     assert np.abs(PODGPRegressor(3, robust=True).fit(x, y).predict(fresh) - exact).max() < 0.2
+
+
+def test_a_rare_event_is_likely_only_in_its_corner():
+    (x, y), fresh = waves(300), waves(2000, seed=1)[0]
+    happened = x.sum(axis=1) > 2.55
+    chance = fit_chance(x, happened, np.random.default_rng(0))
+    assert chance.mean(x[happened]).min() > 0.25
+    assert np.abs(chance.mean(fresh[fresh.sum(axis=1) < 2])).max() < 0.1
+    assert PODGPRegressor().fit(x, happened * y[:, 0]).predict(x, return_std=True)[1].max() < np.inf
 
 
 def test_duplicates_and_constants_are_harmless():
