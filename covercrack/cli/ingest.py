@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "each curve; the input flags below give what a table leaves out",
     )
     add("--solver", metavar="NAME", help="the program that made the tables, kept with their runs")
-    add("--allow-mixed", action="store_true", help="accept runs of other physics or solver settings")
+    options.add_allow_mixed(parser)
     options.add_json(parser)
     options.add_inputs(parser)
 

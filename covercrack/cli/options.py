@@ -83,3 +83,9 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def add_model(parser: argparse.ArgumentParser) -> None:
     """The `--model` flag."""
     parser.add_argument("--model", metavar="FILE", help="a model from `covercrack train` [the shipped one]")
+
+
+def add_allow_mixed(parser: argparse.ArgumentParser) -> None:
+    """The `--allow-mixed` flag."""
+    meaning = "accept runs of different physics or solver settings"
+    parser.add_argument("--allow-mixed", action="store_true", help=meaning)

@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="UM",
         help="where the curves end, in µm [as far as most runs reach]",
     )
-    add("--allow-mixed", action="store_true", help="accept runs of different physics or solver settings")
+    options.add_allow_mixed(parser)
     options.add_json(parser)
 
 

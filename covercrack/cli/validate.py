@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="runs that the model was not trained on; 'reference-test' and 'reference-sweeps' are shipped",
     )
     add("--report", metavar="FILE.html", help="write a report with plots")
-    add("--allow-mixed", action="store_true", help="accept runs of different physics or solver settings")
+    options.add_allow_mixed(parser)
     options.add_json(parser)
 
 

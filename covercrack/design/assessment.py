@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from covercrack import curve
-from covercrack.curve import NATURAL_CURRENT, ONSET_WIDTH_MM, VISIBLE_WIDTH_MM, Array, years_to
+from covercrack.curve import ONSET_WIDTH_MM, VISIBLE_WIDTH_MM, Array, years_to
 from covercrack.design.empirical import comparisons
 from covercrack.design.estimate import flatten
 from covercrack.design.members import Mask, Members
 from covercrack.errors import InputError, suggestion
 from covercrack.files import PathLike
 from covercrack.models import Bands, Model, load_model
+from covercrack.models.estimates import k_beta_ranges, penetration_range
 
 MET, NOT_MET, TOO_CLOSE, UNKNOWN = "met", "not met", "too close to call", "unknown"
 WINDOWS = {"published": "k_beta", "service": "k_beta_service"}
@@ -78,10 +79,10 @@ class Assessment:
         return self.members.penetration > self.model.max_penetration_um * (1 + 1e-9)
 
     def penetration_at(self, width: ArrayLike) -> Parts:
-        """µm at which the crack is `width` mm wide. The upper band gets there first."""
-        bands, end = self.bands, self.model.max_penetration_um
-        central, early, late = (c.penetration_at(width) for c in (bands.central, bands.upper, bands.lower))
-        return self._corroding(central, np.fmin(early, end), late, np.where(np.isnan(central), end, np.nan))
+        """µm at which the crack is `width` mm wide, with the curve's end as a bound if it never is."""
+        end = self.model.max_penetration_um
+        central, early, late = penetration_range(self.bands, width, end)
+        return self._corroding(central, early, late, np.where(np.isnan(central), end, np.nan))
 
     def years_to(self, width: ArrayLike) -> Parts:
         """Years from the start of corrosion until the crack is `width` mm wide."""
@@ -138,13 +139,6 @@ class Assessment:
         return tuple(np.where(self.current > 0, column, np.nan) for column in columns)
 
     def _factors(self) -> dict[str, Array]:
-        """k_beta in both windows. It is 1 at natural rates, so only faster members need the six currents."""
-        factors = {window: np.ones((3, len(self.members))) for window in WINDOWS}
-        fast = np.flatnonzero(self.current > NATURAL_CURRENT)
-        if fast.size:
-            exponents = slope_exponents(self.model, {k: v[fast] for k, v in self._inputs.items()})
-            for window, (exponent, margin) in exponents.items():
-                ends = [exponent, exponent - margin, exponent + margin]
-                factors[window][:, fast] = curve.k_beta(self.current[fast], ends)
-        flat = (flatten(key, *factors[window]) for window, key in WINDOWS.items())
+        factors = k_beta_ranges(self.model, self._inputs, self.current)
+        flat = (flatten(key, *parts) for key, parts in zip(WINDOWS.values(), factors, strict=True))
         return {key: column for parts in flat for key, column in parts.items()}

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from covercrack import curve
@@ -52,9 +51,3 @@ class Exponents:
     service: Array
     published_margin: Array | None = None
     service_margin: Array | None = None
-
-
-def exponent_ranges(found: Exponents) -> Array:
-    """(2, 3, n): in each window, γ₂ and the lower and upper end of its interval."""
-    margins = np.array([found.published_margin, found.service_margin], dtype=float)
-    return np.array([found.published, found.service])[:, None] + margins[:, None] * [[0], [-1], [1]]

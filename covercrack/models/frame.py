@@ -8,10 +8,11 @@ import pandas as pd
 
 from covercrack import curve
 from covercrack.case import positive_number
-from covercrack.curve import NATURAL_CURRENT, ONSET_WIDTH_MM, Array
+from covercrack.curve import ONSET_WIDTH_MM, Array
 from covercrack.errors import InputError
-from covercrack.models.curves import SIDEWAYS_CHANCE, exponent_ranges
+from covercrack.models.curves import SIDEWAYS_CHANCE
 from covercrack.models.domain import Inputs
+from covercrack.models.estimates import k_beta_ranges, penetration_range
 
 if TYPE_CHECKING:
     from covercrack.models.model import Model
@@ -28,7 +29,7 @@ def predict_frame(model: "Model", cases: pd.DataFrame | Inputs, limit: float) ->
     count = len(columns["cover"])
     results: dict[str, Array] = {}
     for at in range(0, max(count, 1), BATCH):
-        batch = read_off(model, {name: column[at : at + BATCH] for name, column in columns.items()}, limit)
+        batch = _read_off(model, {name: column[at : at + BATCH] for name, column in columns.items()}, limit)
         for name, values in batch.items():
             results.setdefault(name, np.empty(count))[at : at + BATCH] = values
     index = cases.index if isinstance(cases, pd.DataFrame) and len(cases) == count else None
@@ -38,34 +39,25 @@ def predict_frame(model: "Model", cases: pd.DataFrame | Inputs, limit: float) ->
     return frame
 
 
-def read_off(model: "Model", columns: Mapping[str, Array], limit: float) -> dict[str, Array]:
+def _read_off(model: "Model", columns: Mapping[str, Array], limit: float) -> dict[str, Array]:
     """The numbers of each case, with the ends of their 95 % intervals."""
     bands, current = model.bands(columns), columns["current_density"]
-    curves = (bands.central, bands.upper, bands.lower)
+    published, service = k_beta_ranges(model, columns, current)
     slope = curve.slope(bands.central.penetration_um, bands.central.crack_width_mm, columns["cover"])
 
     def reaching(width: float) -> Array:
-        """If even the upper band stays narrower, the curve's end is the earliest that it can be."""
-        central, early, late = (each.penetration_at(width) for each in curves)
-        return np.where(current > 0, [central, np.fmin(early, model.max_penetration_um), late], np.nan)
+        return np.where(current > 0, penetration_range(bands, width, model.max_penetration_um), np.nan)
 
     estimates: dict[str, Any] = {
         "onset_penetration{}_um": reaching(ONSET_WIDTH_MM),
         "slope{}": np.where(current > 0, [slope, bands.slope_lower, bands.slope_upper], np.nan),
         "years_to_limit{}": curve.years_to(reaching(limit), current),
-        **_factors(model, columns),
+        "k_beta{}": published,
+        "k_beta_service{}": service,
     }
     parts = ("", "_lower", "_upper")
     flat = {key.format(p): v for key, values in estimates.items() for p, v in zip(parts, values, strict=True)}
     return {**flat, "sideways_chance": bands.sideways}
-
-
-def _factors(model: "Model", columns: Mapping[str, Array]) -> dict[str, list[Array]]:
-    current = columns["current_density"]
-    fast, factors = current > NATURAL_CURRENT, np.ones((2, 3, len(current)))
-    found = model.exponents({name: column[fast] for name, column in columns.items()}, interval=True)
-    factors[..., fast] = curve.k_beta(current[fast], exponent_ranges(found))
-    return {"k_beta{}": list(factors[0]), "k_beta_service{}": list(factors[1])}
 
 
 def _labels(model: "Model", columns: Mapping[str, Array], results: Mapping[str, Array]) -> pd.Categorical:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
+from scipy.stats import t
 
 from covercrack import curve
 from covercrack.curve import Array
@@ -61,8 +62,6 @@ def _reach(scores: Array) -> Array:
 
 def _upper_limit(scores: Array) -> float:
     """The conformal quantile. Too few scores to hold it give Student's prediction limit, if that is wider."""
-    from scipy.stats import t
-
     if len(scores) < 2:
         return float(t.isf(TAIL, 1))
     empirical = max(np.quantile(scores, 1 - TAIL, method="weibull"), 0.5)

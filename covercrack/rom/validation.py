@@ -16,7 +16,7 @@ from covercrack.datasets.mixing import method
 from covercrack.errors import InputError
 from covercrack.files import PathLike, plain
 from covercrack.models import Bands, Curves, Model, domain, load_model
-from covercrack.models.curves import exponent_ranges
+from covercrack.models.estimates import exponent_ranges
 from covercrack.rom import scores
 
 TESTED_CURRENTS = SWEEP_CURRENTS[1:]
