@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from covercrack.curve import optional, years_to
+from covercrack.curve import optional
 from covercrack.design.lab.calibration import (
     Calibration,
     CalibrationLike,
@@ -16,25 +15,23 @@ from covercrack.design.lab.calibration import (
     discrepancy_of,
     notices_of,
 )
-from covercrack.design.limit_states import check_limit_state, penetration_at
+from covercrack.design.limit_states import check_limit_state
 from covercrack.design.results import Result
-from covercrack.design.verdict import GOVERNED_BY, governing
+from covercrack.design.trial import COVERS, Sweep, Trial, judge_trial
 from covercrack.durability.discrepancy import Discrepancy
 from covercrack.errors import InputError
 from covercrack.files import plain
-from covercrack.inputs import initiation
 from covercrack.inputs.eurocode import CONCRETE_CLASSES
-from covercrack.inputs.exposure import minimum_cover
 from covercrack.inputs.quantities import Array, Mask
-from covercrack.inputs.ranges import STRENGTHS, chart_span, span_of, spans
-from covercrack.inputs.resolve import UsedInput, follows_from, replaced, resolve, synonyms
+from covercrack.inputs.ranges import chart_span, span_of, spans
+from covercrack.inputs.resolve import UsedInput, replaced, resolve, synonyms
 from covercrack.inputs.space import Range
 from covercrack.inputs.terms import NUMBERS, Terms, encode_all, lists_terms
 from covercrack.models import Model
-from covercrack.models.diagnostics import SIDEWAYS_CHANCE, judge
+from covercrack.models.diagnostics import judge
 from covercrack.models.file import ModelLike, as_model
 from covercrack.models.outputs import Evaluation, Progress, flatten
-from covercrack.notices import NOTE, Notice, figure, notice, notice_if, warnings_and_notes
+from covercrack.notices import NOTE, Notice, notice, warnings_and_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,18 +41,7 @@ if TYPE_CHECKING:
 SAMPLES = 401
 """Values tried across the span. A passing range narrower than their spacing can be missed."""
 CHART_SAMPLES = 61
-COVERS = ("cover", "side_cover")
 TABULATED_RATIOS = Range(0.4, 0.6)
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """The age at the limit along the solved input (last axis), and perhaps along a second one."""
-
-    values: Array
-    ages: Array
-    """The value, the ends of its interval, and the bound where the curve ends first."""
-    passes: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,9 +221,9 @@ def _search(
         known["water_cement"] = TABULATED_RATIOS
     span = span_of(name, known, between)
 
-    def trial(**values: ArrayLike) -> _Trial:
+    def trial(**values: ArrayLike) -> Trial:
         members = resolve(replaced(given, **values), surrogate.defaults).checked()
-        return _Trial(Evaluation(members, surrogate), state, cautious, tuple(values), real)
+        return Trial(Evaluation(members, surrogate), state, cautious, tuple(values), real)
 
     tried = trial(**{name: span.from_unit(np.linspace(0, 1, SAMPLES))})
     sweep, advice = tried.sweep(name, SAMPLES), tried.advice
@@ -268,7 +254,7 @@ def _search(
             [
                 *advice,
                 *unused(name, given, "it is being solved for"),
-                *_judge(tried, name),
+                *judge_trial(tried, name),
                 *notices_of(calibration, members),
             ]
         ),
@@ -298,82 +284,7 @@ def unused(name: str, given: Mapping[str, float], why: str) -> Iterator[Notice]:
         yield notice("unused", name=other, value=NUMBERS[other].show(given[other]), why=why)
 
 
-@dataclass(frozen=True, eq=False)
-class _Trial:
-    """Some values of the solved input, evaluated."""
-
-    found: Evaluation
-    state: str
-    cautious: bool
-    varied: tuple[str, ...]
-    real: Discrepancy | None
-
-    @property
-    def minimum(self) -> Array:
-        """The code's least cover; NaN without an exposure class."""
-        members = self.found.members
-        exposure = members.given.get("exposure", np.full(len(members), np.nan))
-        return minimum_cover(exposure, members.values["years"], members.values["bar_diameter"])
-
-    @property
-    def too_thin(self) -> Mask:
-        """Where a cover that is being varied is under the code's least."""
-        covers = [self.found.members.values[name] for name in COVERS if name in self.varied]
-        return np.min(covers, axis=0, initial=np.inf) < self.minimum
-
-    @property
-    def advice(self) -> tuple[Notice, ...]:
-        """What must be said beside an answer that varies these inputs."""
-        codes = dict.fromkeys(
-            COVERS, "at_means" if initiation.computed(self.found.members).all() else "less_cover"
-        )
-        codes |= dict.fromkeys((*STRENGTHS, "tensile_strength"), "weaker_concrete")
-        return tuple(map(notice, dict.fromkeys(codes[name] for name in self.varied if name in codes)))
-
-    @property
-    def passes(self) -> Mask:
-        """An age past the curve's end never passes, since nothing shows that it would."""
-        reached, allowed = self._penetrations()
-        return ~self.found.past_curve(reached) & ~(reached > allowed) & ~self.too_thin
-
-    @property
-    def undecided(self) -> Mask:
-        reached, allowed = self._penetrations()
-        return (
-            self.found.past_curve(reached) & ~(allowed < self.found.model.max_penetration_um) & ~self.too_thin
-        )
-
-    @cached_property
-    def _allowed(self) -> Array:
-        return penetration_at(self.found, self.state, self.real)
-
-    def _penetrations(self) -> tuple[Array, Array]:
-        """At the age, and at the limit state; on the model's curve, so less any delay of real concrete."""
-        delay = self.real.delay_um if self.real else 0
-        return self.found["penetration_at_age_um"][0] - delay, self._allowed[int(self.cautious)] - delay
-
-    @property
-    def fixed_inputs(self) -> dict[str, UsedInput]:
-        members = self.found.members
-        shown = members.shown(0, self.found.model.space)
-        return {name: used for name, used in shown.items() if not np.ptp(members.values[name])}
-
-    def governs(self, sweep: Sweep) -> str:
-        if self.state != "limit":
-            return {"depassivation": "the start of corrosion", "visible_crack": "a visible crack"}.get(
-                self.state, "a loose cover"
-            )
-        edges = np.flatnonzero(np.diff(sweep.passes) & ~self.too_thin[:-1])
-        row = edges[0] if edges.size else np.nan_to_num(sweep.ages[0], nan=np.inf).argmin()
-        return governing(self.found.results(GOVERNED_BY))[row]
-
-    def sweep(self, name: str, *shape: int) -> Sweep:
-        values = self.found.members.values[name][: shape[-1]]
-        ages = self.found.aged(years_to(self._allowed, self.found.current))
-        return Sweep(values, ages.reshape(-1, *shape), self.passes.reshape(shape))
-
-
-def _chart(trial: Callable[..., _Trial], across: tuple[str, Range], up: tuple[str, Range]) -> Chart:
+def _chart(trial: Callable[..., Trial], across: tuple[str, Range], up: tuple[str, Range]) -> Chart:
     if up[0] in synonyms(across[0]):
         raise InputError(f"{up[0]} is the quantity being solved for. Chart it against another input.")
     shares = np.meshgrid(*[np.linspace(0, 1, CHART_SAMPLES)] * 2)
@@ -391,32 +302,7 @@ def _chart(trial: Callable[..., _Trial], across: tuple[str, Range], up: tuple[st
     return Chart(*up, sweep, tried.fixed_inputs, warnings, tried.advice)
 
 
-def _classes(trial: Callable[..., _Trial], span: Range) -> tuple[str, ...]:
+def _classes(trial: Callable[..., Trial], span: Range) -> tuple[str, ...]:
     strengths = np.array(list(CONCRETE_CLASSES.values()))
     passes = trial(compressive_strength=strengths).passes & (span.low <= strengths) & (strengths <= span.high)
     return tuple(name for name, passed in zip(CONCRETE_CLASSES, passes, strict=True) if passed)
-
-
-def _judge(tried: _Trial, name: str) -> Iterator[Notice]:
-    found, members = tried.found, tried.found.members
-
-    def where(rows: Mask) -> str:
-        low, high = members.values[name][rows][[0, -1]]
-        return f"For {name} between {figure(low)} and {figure(high)} {NUMBERS[name].unit}".rstrip()
-
-    for each in judge(members, found.model, {}):
-        if each.rows is None or each.rows.all() or each.severity == NOTE:
-            yield each
-        else:
-            yield each.reworded(f"{where(each.rows)}, in part or whole: {each}")
-    if (rows := tried.undecided).any():
-        yield notice("undecided", rows, where=where(rows), end=found.model.max_penetration_um)
-    rows = tried.passes & (found.bands.sideways >= SIDEWAYS_CHANCE) & (found["penetration_at_age_um"][0] > 0)
-    if rows.any():
-        yield notice("passes_on_top", rows, where=where(rows))
-    cover = initiation.depth(members.values) if name not in COVERS else np.full(len(members), np.nan)
-    yield from notice_if(cover < tried.minimum, "under_minimum", cover=cover, minimum=tried.minimum)
-    if name in COVERS and "exposure" not in members.given:
-        yield notice("no_minimum")
-    if name in STRENGTHS and (fixed := [other for other in follows_from(name) if members.has(other, 0)]):
-        yield notice("strength_overridden", names=", ".join(fixed))

@@ -20,14 +20,14 @@ _PRESENTERS = {
     "Answer": ("answers.prediction", "prediction.plot_prediction"),
     "Answered": ("schedules.schedule", "charts.plot_schedule"),
     "Design": ("searches.design", "charts.plot_design"),
-    "CoverDesign": ("studies.cover", "cover.plot_cover"),
+    "CoverDesign": ("cover.cover", "reliability.plot_cover"),
     "CurrentLimit": ("searches.current_limit", "charts.plot_current_limit"),
     "Corrections": ("corrections.corrections", "specimens.plot_corrections"),
     "Inspection": ("inspections.inspection", "evidence.plot_inspection"),
     "Survey": ("inspections.survey", "evidence.plot_survey"),
     "Calibration": ("inspections.calibration", "evidence.plot_calibration"),
-    "SobolResult": ("studies.sobol", "sobol.plot_sobol"),
-    "ReliabilityResult": ("studies.reliability", "reliability.plot_reliability"),
+    "SobolResult": ("indices.sobol", "sobol.plot_sobol"),
+    "ReliabilityResult": ("probabilities.reliability", "reliability.plot_reliability"),
 }
 """The functions that word and that draw each kind of result. Imported late: matplotlib is slow."""
 

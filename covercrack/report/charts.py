@@ -8,7 +8,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from covercrack.design.lab.acceleration import FITTED, CurrentLimit
 from covercrack.design.limit_states import LIMIT_STATES
 from covercrack.design.real import PREFIX
-from covercrack.design.search import COVERS, Design, Sweep
+from covercrack.design.search import Design
+from covercrack.design.trial import COVERS, Sweep
 from covercrack.inputs.resolve import follows_from
 from covercrack.inputs.space import Range
 from covercrack.inputs.terms import NUMBERS

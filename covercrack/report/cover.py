@@ -1,55 +1,65 @@
-"""The chart of a search for the cover that reaches a reliability index."""
+"""The search for the cover that reaches a reliability index, in words."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from covercrack.report import style
-from covercrack.report.captions import caption, conclude
-from covercrack.report.studies import cover_findings, mix_words
-from covercrack.uq.results import CoverDesign
-
-
-def plot_cover(design: CoverDesign) -> Figure:
-    """The index against the nominal cover, and the least cover by cement and water-cement ratio."""
-    figure = style.new_figure(1, 1 + bool(design.by_mix), size=(10, 4.8))
-    conclude(figure, cover_findings(design)[:1])
-    for axes, draw in zip(figure.axes, (_draw_index, _draw_mixes), strict=False):
-        draw(axes, design)
-        axes.legend(frameon=False, fontsize=8.5, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.18))
-    caption(figure, {}, design.warnings, "The laws of initiation are not validated past 30 years.")
-    return figure
+from covercrack.report.blocks import Block, Heading, Summary, doubts
+from covercrack.report.real import counted
+from covercrack.report.searches import aim, code_minimum
+from covercrack.report.studies import as_table, basis_of, provenance
+from covercrack.uq.results import (
+    CoverDesign,
+    StudyResult,
+)
 
 
-def _draw_index(axes: Axes, design: CoverDesign) -> None:
-    axes.plot(design.covers, design.index, color=style.BLUE, lw=2, marker=".", label="Estimate")
-    if (bound := np.isnan(design.index) & np.isfinite(design.index_lower)).any():
-        axes.plot(design.covers[bound], design.index_lower[bound], "^", color=style.BLUE, label="At least")
-    axes.axhline(
-        design.target_index, color=style.RUST, ls="--", lw=1.2, label=f"Target, {design.target_index:g}"
+def cover(design: CoverDesign) -> Summary:
+    """The least cover beside the code's, then the same for other mixes, and the inputs."""
+    ratios = sorted({ratio for row in design.by_mix.values() for ratio in row})
+    words = {None: f"over {design.searched[1]:g}", "": ""}
+    rows = [
+        [cement, *(words[x] if (x := row.get(ratio, "")) in words else f"{x:g}" for ratio in ratios)]
+        for cement, row in design.by_mix.items()
+    ]
+    heading = [Heading("Least nominal cover by mix, in steps of 5 mm")] if rows else []
+    mixes: list[Block] = [
+        *heading,
+        *as_table([["water-cement ratio", *(f"{ratio:.2f}" for ratio in ratios)], *rows]),
+    ]
+    caption = "The reliability index against the nominal cover, and the least cover by mix."
+    basis = basis_of(design, "sampling", "cover", cracks=design.limit_state != "depassivation")
+    return Summary("Design", provenance(design), cover_findings(design), mixes, caption=caption, **basis)
+
+
+def mix_words(result: StudyResult) -> str:
+    """The cement and the water-cement ratio, as far as they were given."""
+    ratio = result.inputs.get("water_cement", {}).get("description")
+    return ", ".join(filter(None, (result.cement, ratio and f"w/c {ratio}"))) or "As measured"
+
+
+def cover_findings(design: CoverDesign) -> list[str]:
+    """The least cover, what governs it, and how sure it is."""
+    (low, high), least, minimum = design.searched, design.least_cover, design.minimum_cover
+    knows = all(note.code != "spalling_unknown" for note in design.notes)
+    target = (
+        f"{aim(design.limit_state, design.limit_mm, design.age_years, knows)} with a reliability index of "
     )
-    if design.minimum_cover:
-        axes.axvline(design.minimum_cover, color=style.INK, ls=":", label="Eurocode's minimum")
-    for place, span in enumerate(design.ranges):
-        axes.axvspan(*span, color=style.GREEN, alpha=0.12, lw=0, label=None if place else "Passes")
-    index = f"Reliability index at {design.age_years:g} years"
-    style.label(axes, title=mix_words(design), x="Nominal cover (mm)", y=index)
-
-
-def _draw_mixes(axes: Axes, design: CoverDesign) -> None:
-    """A mix that needs more than the search's end is a triangle above it."""
-    low, high = design.searched
-    for place, (cement, covers) in enumerate(design.by_mix.items()):
-        ratios, least = np.array(list(covers)), np.array(list(covers.values()), dtype=float)
-        beside, colour = ratios + 0.003 * (place - 1), style.COLOURS[place]
-        line = style.DASHES[place] if np.diff(ratios).max() < 0.06 else ""
-        axes.plot(beside, least, f"o{line}", color=colour, label=cement)
-        axes.plot(beside, np.where(np.isnan(least), high + 4, np.nan), "^", color=colour, mfc="none")
-    if any(None in covers.values() for covers in design.by_mix.values()):
-        axes.plot([], [], "^", color=style.GREY, mfc="none", label=f"Over {high:g} mm")
-    if design.minimum_cover:
-        axes.axhline(design.minimum_cover, color=style.INK, ls=":", label="Eurocode's minimum")
-    axes.set(
-        ylim=(low - 5, high + 8), xticks=sorted({ratio for row in design.by_mix.values() for ratio in row})
-    )
-    style.label(axes, title="By mix, in steps of 5 mm", x="Water-cement ratio", y="Least nominal cover (mm)")
+    target += f"{design.target_index:g}" + ", at the cautious end of the sampling error" * design.cautious
+    at = design.covers.tolist().index(least or high)
+    index = f"{design.index[at]:z.2f}"
+    if np.isnan(design.index[at]):
+        index = f"over {design.index_lower[at]:z.2f}" if least else f"under {design.index_upper[at]:z.2f}"
+    beside = f" Beside it stands {code_minimum(minimum)}." if minimum else ""
+    governs = f"the reliability index.{beside}"
+    if least is None:
+        first = f"No nominal cover from {low:g} to {high:g} mm keeps {target}. Choose another mix."
+    elif least > low:
+        first = f"The least nominal cover is {least:g} mm, which keeps {target}."
+    else:
+        first = f"A nominal cover of {least:g} mm keeps {target}."
+        by_code = minimum and low == np.ceil(minimum)
+        governs = f"{code_minimum(low)}." if by_code else f"the start of the search.{beside}"
+    sure = f"at {least or high:g} mm the index is {index}, with the inputs' scatter."
+    sure += f" {counted(design)}" * (design.limit_state != "depassivation") + doubts(design.warnings)
+    spans = ", ".join("{:g} to {:g} mm".format(*span) for span in design.ranges)
+    only = [f"Only these pass: {spans}."] * bool(design.ranges and design.ranges[0][1] < high)
+    return [first, f"Governs: {governs}", f"How sure: {sure}", *only]

@@ -6,7 +6,7 @@ import numpy as np
 
 from covercrack.design import CurrentLimit, Design
 from covercrack.design.results import Estimate
-from covercrack.design.search import COVERS
+from covercrack.design.trial import COVERS
 from covercrack.inputs.terms import NUMBERS
 from covercrack.notices import SEARCH_FURTHER, figure
 from covercrack.report.answers import HEADER, chosen_rows, input_blocks, subtitle

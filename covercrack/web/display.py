@@ -14,7 +14,7 @@ from covercrack.design.verdict import MET, NOT_MET, TOO_CLOSE, UNKNOWN
 from covercrack.inputs.initiation import LATEST
 from covercrack.models.curves import WINDOWS
 from covercrack.notices import notice
-from covercrack.report import answers, studies, verdicts
+from covercrack.report import answers, indices, probabilities, verdicts
 from covercrack.report.blocks import Block, duration, in_unit
 from covercrack.report.corrections import measured_rows
 from covercrack.report.real import TEST_CURRENT
@@ -106,17 +106,17 @@ def _sweep(answer: Answer) -> dict[str, Any]:
 
 def reliability(result: ReliabilityResult) -> dict[str, Any]:
     """The chances, with the label of each limit state that says something."""
-    labels = {name: studies.state_label(result, name) for name in studies.shown_states(result)}
+    labels = {name: probabilities.state_label(result, name) for name in probabilities.shown_states(result)}
     return worded(result) | {"labels": labels}
 
 
 def sobol(result: SobolResult) -> dict[str, Any]:
     """The indices, with their headings and what they mean."""
-    headings = {name: studies.index_heading(found) for name, found in result.outputs.items()}
+    headings = {name: indices.index_heading(found) for name, found in result.outputs.items()}
     said = words(result)
     said["subtitle"] = " · ".join(filter(None, (result.title, said["subtitle"])))
     said["findings"] = [re.sub(r"(?<!\bk)_", " ", sentence) for sentence in said["findings"]]
-    return result.to_dict() | {"words": said, "headings": headings, "key": studies.SOBOL_KEY}
+    return result.to_dict() | {"words": said, "headings": headings, "key": indices.SOBOL_KEY}
 
 
 def corrections(test: Corrections) -> dict[str, Any]:

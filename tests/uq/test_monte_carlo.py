@@ -6,7 +6,7 @@ from scipy import stats
 
 from covercrack.errors import InputError
 from covercrack.models import load_model
-from covercrack.report import studies as summary
+from covercrack.report import probabilities as summary
 from covercrack.uq import reliability
 
 STUDY = {"exposure": "XC4", "cover": {"distribution": "lognormal", "mean": 36, "cov": 0.15}, "years": 10}
