@@ -242,7 +242,7 @@ def _unknown_sections(table: Table, codes: Array) -> dict[int, str]:
 
 def _group(said: Mapping[str, Any], rows: NDArray[np.intp], model: Model, size: int, mixed: bool) -> Group:
     """In a table of `mixed` sections, a dimension is read for those that have it, as a slab's spacing is."""
-    own = SECTIONS[model.defaults.get("section", "prism")]
+    own = SECTIONS[model.space.section]
     kept = (name for name in said if not mixed or name in own or name not in DIMENSIONS)
     columns = {name: np.broadcast_to(said[name], size)[rows] for name in kept}
     return Group(rows, resolve(columns or {"years": np.full(len(rows), np.nan)}, model.defaults), model)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from covercrack.errors import InputError
 from covercrack.inputs.case import CASE_NUMBERS, Case, check_names
 from covercrack.inputs.own import case_with, check_own
-from covercrack.inputs.sections import SECTIONS, Roomy, roomy_prism
+from covercrack.inputs.sections import SECTIONS, Roomy, roomy_prism, section_name
 from covercrack.inputs.terms import NUMBERS
 
 
@@ -112,6 +112,11 @@ class Space:
         """The inputs that vary, in the order of the unit cube's axes."""
         return list(self.ranges)
 
+    @property
+    def section(self) -> str:
+        """The section of all its cases."""
+        return section_name(self.fixed.get("section", "prism"))
+
     @cached_property
     def defaults(self) -> Mapping[str, Any]:
         """The inputs that a model of this space has, each with its value where a question gives none.
@@ -119,7 +124,7 @@ class Space:
         `section` is there unless it is the prism, and `strength_scatter` unless the concrete is uniform.
         A corner's `side_cover` is NaN if it follows the cover. An own input has the middle of its range.
         """
-        usual = Case(section=self.fixed.get("section", "prism")).to_dict()
+        usual = Case(section=self.section).to_dict()
         found = usual | {"side_cover": np.nan} if "side_cover" in usual else usual
         found = found | dict(self.fixed) | {"section": usual["section"]}
         found |= {name: float(self.ranges[name].from_unit(0.5)) for name in self.own if name in self.ranges}

@@ -216,7 +216,7 @@ class Model:
         return curves.loosened(self._median_loose(x)) if self._failure else curves
 
     def _bands(self, columns: Mapping[str, Array]) -> Bands:
-        x, section = domain.features(self.space, columns), self.defaults.get("section", "prism")
+        x, section = domain.features(self.space, columns), self.space.section
         vectors, deviation = self._emulator.mean_and_leading_deviation(x)
         opened, (below, above) = self._encoding.opened(vectors), self._spread.margins(x, deviation)
         central = self._encoding.close(*opened)

@@ -84,7 +84,7 @@ def fit_correction(
 
 
 def _select(base: Model, runs: Runs, max_penetration: float | None) -> Selection:
-    if runs.section != (section := base.defaults.get("section", "prism")):
+    if runs.section != (section := base.space.section):
         raise InputError(
             f"The runs are of a {runs.section}, but the model to correct is of a {section}. "
             f"Use --correct reference-{runs.section}."

@@ -115,8 +115,7 @@ def _agree_space(header: Header, asked: Space | PathLike | None, default: Space)
     if header.uniform and "strength_scatter" not in space.ranges:
         space = Space(space.ranges, {"strength_scatter": 0.0, **space.fixed}, space.own)
     old, new = (
-        {**vars(Case(section=box.fixed.get("section", "prism"))), **box.fixed, **box.ranges}
-        for box in (stored or space, space)
+        {**vars(Case(section=box.section)), **box.fixed, **box.ranges} for box in (stored or space, space)
     )
     if changed := [name for name in old | new if old.get(name) != new.get(name)]:
         raise _conflict(f"other ranges or fixed values ({', '.join(changed)})")

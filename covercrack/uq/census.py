@@ -50,7 +50,7 @@ class Census:
     @property
     def section(self) -> str:
         """That of the model."""
-        return self.model.defaults.get("section", "prism")
+        return self.model.space.section
 
     def basis(self, own: list[Notice]) -> dict[str, Any]:
         """The fields that the results of all studies have, with the study's `own` warnings last."""

@@ -281,11 +281,7 @@ def _possible(inputs: dict[str, Spec], model: Model, middle: Members) -> tuple[d
             continue
         low, high = _tabulated(middle) if name == "water_cement" else (INPUTS[name].low, INPUTS[name].high)
         grows = model.space.roomy and "section_height" not in inputs
-        if (
-            name == "cover"
-            and "section_height" in SECTIONS[model.defaults.get("section", "prism")]
-            and not grows
-        ):
+        if name == "cover" and "section_height" in SECTIONS[model.space.section] and not grows:
             tight = {**model.defaults, **_tightest(possible)}
             room = tight["section_height"] - least_section(0, tight["bar_diameter"])["section_height"]
             high = min(high, float(np.floor(room * 1e3) / 1e3))

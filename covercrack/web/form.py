@@ -101,7 +101,7 @@ def describe(model: Model) -> dict[str, Any]:
 def models(model: Model) -> dict[str, Model]:
     """By section, the models that `model` stands for: all the shipped ones, or else itself."""
     every = (as_model(model, section) for section in _SECTIONS)
-    return {each.defaults.get("section", "prism"): each for each in every}
+    return {each.space.section: each for each in every}
 
 
 def form(model: Model) -> dict[str, Any]:
@@ -110,7 +110,7 @@ def form(model: Model) -> dict[str, Any]:
     member = _MEMBER if len(every) > 1 else _start(model)
     cracked = {name: x for name, x in member.items() if name not in ("cement", "water_cement")} | _CRACK
     return {
-        "section": model.defaults.get("section", "prism"),
+        "section": model.space.section,
         "sections": {name: _section(name, each) for name, each in every.items()},
         "dimensions": DIMENSIONS,
         "questions": {
