@@ -1,7 +1,6 @@
 """The judged results of some members, and from them the answer for one."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +9,9 @@ import numpy as np
 from covercrack.curve import FAILURE_MODES, Array, Curve
 from covercrack.design.empirical import comparisons
 from covercrack.design.lab.calibration import Calibration, discrepancy_of, notices_of
-from covercrack.design.real import PREFIX, RealConcrete, real_results
-from covercrack.design.results import NamedResults, Result
-from covercrack.design.verdict import Words, governing, likeliest_mode, mode_chances, unassured, verdicts
+from covercrack.design.real import RealConcrete, RealMembers
+from covercrack.design.results import NamedResults, Result, row_of
+from covercrack.design.verdict import MET, Words, governing, likeliest_mode, mode_chances, unassured, verdicts
 from covercrack.inputs import initiation
 from covercrack.inputs.case import Case
 from covercrack.inputs.ranges import OUTSIDE_CODES
@@ -28,11 +27,6 @@ if TYPE_CHECKING:
 ANSWERED = (*(name for name, output in OUTPUTS.items() if output.answered), "sideways_chance")
 """The outputs that a prediction evaluates. The last only serves to judge it."""
 _CHANCES = ("spalling_probability", "delamination_probability")
-
-
-def answered(found: Evaluation, calibration: Calibration | None) -> dict[str, Array]:
-    """Every number of a prediction: the model's, and those of real concrete."""
-    return found.results(ANSWERED) | real_results(found, discrepancy_of(calibration))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -164,34 +158,28 @@ class Answers:
         members: Members,
         model: Model,
         results: Mapping[str, Array],
+        real_chance: Callable[[], Array],
         calibration: Calibration | None,
         earlier: Iterable[Notice] = (),
     ) -> "Answers":
-        """From what is `answered` for the members, and any notices from reading them."""
+        """From the members' `ANSWERED` outputs, and any notices from reading them.
+
+        `real_chance` gives their chance of failing in real concrete, which only a verdict of met needs.
+        """
         numbers = {key: column for key, column in results.items() if key != "sideways_chance"}
         notices = [*earlier, *judge(members, model, results), *notices_of(calibration, members)]
         governs = np.where(members.values["current_density"] > 0, governing(results), "")
         judged = verdicts(results), governs, likeliest_mode(results)
-        if "years" in members.given:
+        if MET in judged[0]:
             start = initiation.mechanisms(members), members.values["initiation_years"], results["age_years"]
-            notices += notice_if(
-                unassured(judged[0], results[f"{PREFIX}limit_probability"], *start), "not_assured"
-            )
+            notices += notice_if(unassured(judged[0], real_chance(), *start), "not_assured")
         return cls(members, model, numbers | comparisons(members.values), *judged, notices, calibration)
 
-    def answer(self, row: int, bands: Bands, place: int) -> Answer:
-        """That of one member, whose curves are at `place` in `bands`."""
+    def answer(self, row: int, real: RealMembers, place: int) -> Answer:
+        """That of one member, which is at `place` among the `real` ones."""
         case, own = self.members.case(row), [each.of(row) for each in self.notices if each.concerns(row)]
         penetration, central, lower, upper = (
-            _band(bands, place) if case.current_density else [np.zeros(1)] * 4
-        )
-        items = ((key, column.item(row)) for key, column in self.results.items())
-        numbers = {key: number if math.isfinite(number) else None for key, number in items}
-        real = RealConcrete(
-            {key.removeprefix(PREFIX): numbers.pop(key) for key in self.results if key.startswith(PREFIX)},
-            discrepancy_of(self.calibration),
-            self.calibration.name if self.calibration else None,
-            (bands, place, case.current_density) if case.current_density else None,
+            _band(real.found.bands, place) if case.current_density else [np.zeros(1)] * 4
         )
         chances = mode_chances({key: self.results[key][row] for key in _CHANCES}).tolist()
         return Answer(
@@ -203,8 +191,8 @@ class Answers:
             curve=Curve(penetration, central, case.cover, case.current_density),
             crack_width_lower_mm=lower,
             crack_width_upper_mm=upper,
-            results=numbers,
-            real_concrete=real,
+            results=row_of(self.results, row),
+            real_concrete=RealConcrete(self.calibration.name if self.calibration else None, real, place),
             verdict=self.verdicts[row] or None,
             initiation=initiation.summary(self.members, row),
             governs=self.governs[row] or None,
@@ -217,6 +205,15 @@ class Answers:
             **warnings_and_notes(own),
             model=self.model.identity,
         )
+
+
+def answer_one(members: Members, model: Model, calibration: Calibration | None) -> Answer:
+    """That of the only member."""
+    real = RealMembers(found := Evaluation(members, model), discrepancy_of(calibration))
+    answers = Answers.judged(
+        members, model, found.results(ANSWERED), lambda: real.results["limit_probability"], calibration
+    )
+    return answers.answer(0, real, 0)
 
 
 def _band(bands: Bands, row: int) -> list[Array]:

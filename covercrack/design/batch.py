@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from covercrack.design.answer import Answers, answered
-from covercrack.design.lab.calibration import Calibration
-from covercrack.design.real import PREFIX
-from covercrack.design.schedule import Schedule, locate, some_rows
+from covercrack.curve import Array
+from covercrack.design.answer import ANSWERED, Answers
+from covercrack.design.lab.calibration import Calibration, discrepancy_of
+from covercrack.design.real import PREFIX, RealMembers, real_results
+from covercrack.design.schedule import Group, Schedule, locate, some_rows
 from covercrack.errors import InputError
 from covercrack.files import plain
 from covercrack.inputs import initiation
 from covercrack.inputs.resolve import Members
 from covercrack.inputs.terms import CHOICES, INGRESS, NUMBERS, TERMS
 from covercrack.models import Model
-from covercrack.models.outputs import CHUNK, OUTPUTS, Progress, evaluate, keys
+from covercrack.models.outputs import CHUNK, OUTPUTS, Evaluation, Progress, evaluate, keys
 from covercrack.notices import NOTE, Notice, label_column, labels, notice, notice_if
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Batch:
     schedule: Schedule
     answers: tuple[Answers, ...]
     """Of each of the schedule's groups."""
+    real: tuple[Mapping[str, Array], ...]
+    """The same groups' columns of real concrete."""
 
     @classmethod
     def of(
@@ -40,17 +43,15 @@ class Batch:
         """Evaluate and judge every row that has no fault."""
         if not schedule.groups:
             raise InputError(f"No row can be answered. {locate(schedule.table, 0, schedule.faults[0])}")
-        of_file, answers = [notice("file", text=text) for text in schedule.table.warnings], []
-        for group in schedule.groups:
-            results = evaluate(
-                group.members, group.model, lambda found: answered(found, calibration), progress
-            )
-            answers.append(
-                Answers.judged(
-                    group.members, group.model, results, calibration, [*of_file, *schedule.blanks(group)]
-                )
-            )
-        return cls(schedule, tuple(answers))
+        of_file = [notice("file", text=text) for text in schedule.table.warnings]
+        answers, real = zip(
+            *(
+                _answered(group, [*of_file, *schedule.blanks(group)], calibration, progress)
+                for group in schedule.groups
+            ),
+            strict=True,
+        )
+        return cls(schedule, answers, real)
 
     @property
     def notes(self) -> list[Notice]:
@@ -93,7 +94,7 @@ class Batch:
 
     def results(self) -> dict[str, NDArray[Any]]:
         """The columns that the answers add: the results that the question calls for, and the inputs used."""
-        parts, size = [_columns(answers) for answers in self.answers], len(self.schedule.table)
+        parts, size = list(map(_columns, self.answers, self.real)), len(self.schedule.table)
         if len(parts) == 1 and not self.schedule.faults:
             return parts[0]
         whole: dict[str, NDArray[Any]] = {}
@@ -169,6 +170,19 @@ class Batch:
             yield _beside(cells, ({"error": fault} if fault else next(objects[row])) | read)
 
 
+def _answered(
+    group: Group, earlier: list[Notice], calibration: Calibration | None, progress: Progress | None
+) -> tuple[Answers, dict[str, Array]]:
+    def both(found: Evaluation) -> dict[str, Array]:
+        real = real_results(found, discrepancy_of(calibration), early=())
+        return found.results(ANSWERED) | {PREFIX + key: column for key, column in real.items()}
+
+    results = dict(evaluate(group.members, group.model, both, progress))
+    real = {key: results.pop(key) for key in list(results) if key.startswith(PREFIX)}
+    chance = real[f"{PREFIX}limit_probability"]
+    return Answers.judged(group.members, group.model, results, lambda: chance, calibration, earlier), real
+
+
 def _used(members: Members, model: Model) -> list[str]:
     """The inputs whose values a table's answers record."""
     used = members.notable(model.space)
@@ -176,17 +190,16 @@ def _used(members: Members, model: Model) -> list[str]:
     return used + [name for name in timing if name not in used and not np.isnan(members.values[name]).all()]
 
 
-def _columns(answers: Answers) -> dict[str, NDArray[Any]]:
+def _columns(answers: Answers, real: Mapping[str, Array]) -> dict[str, NDArray[Any]]:
     members = answers.members
     unasked = (name for name, output in OUTPUTS.items() if output.needs not in ("", *members.known))
     dropped = {prefix + key for name in unasked for key in keys(name) for prefix in ("", PREFIX)}
-    dropped |= {PREFIX + key for name in ("years_to_onset", "years_to_visible") for key in keys(name)}
     dropped |= set() if "years" in members.given else {f"{PREFIX}limit_probability"}
     used = _used(members, answers.model)
     usual = ((name, members.defaulted(name) & ~np.isnan(members.values[name])) for name in used)
     return {
         **({"verdict": answers.verdicts, "governs": answers.governs} if "years" in members.given else {}),
-        **{key: column for key, column in answers.results.items() if key not in dropped},
+        **{key: column for key, column in {**answers.results, **real}.items() if key not in dropped},
         "failure_mode": answers.modes,
         "initiation_mechanism": initiation.mechanisms(members),
         **{f"used_{name}": members.values[name] for name in used},
@@ -198,9 +211,10 @@ def _columns(answers: Answers) -> dict[str, NDArray[Any]]:
 def _objects(answers: Answers) -> Iterator[dict[str, Any]]:
     """The curves of every row would not fit in memory, so they are traced again a chunk at a time."""
     for start in range(0, len(answers.members), CHUNK):
-        bands = answers.model.bands(answers.members.take(slice(start, start + CHUNK)).inputs)
-        for place in range(len(bands.sideways)):
-            yield answers.answer(start + place, bands, place).to_dict(real_band=False)
+        found = Evaluation(answers.members.take(slice(start, start + CHUNK)), answers.model)
+        real = RealMembers(found, discrepancy_of(answers.calibration))
+        for place in range(len(found.members)):
+            yield answers.answer(start + place, real, place).to_dict(real_band=False)
 
 
 def _beside(own: Mapping[str, Any], results: Mapping[str, Any]) -> dict[str, Any]:

@@ -19,7 +19,7 @@ LIMIT_STATES = {
     "spalling": "Loose cover",
 }
 """A loose cover counts as a visible crack and as one over the limit, however narrow the crack still is."""
-_STAGES = {"visible_crack": 1, "limit": 2}
+_STAGES = {"visible": 1, "limit": 2}
 
 
 def check_limit_state(name: object, model: Surrogate) -> str:
@@ -36,17 +36,18 @@ def penetration_at(found: Evaluation, state: str, real: Discrepancy | None = Non
     """µm at which a limit state is reached, in the four parts of an output; perhaps in `real` concrete."""
     if state == "depassivation":
         return np.array([0, 0, 0, np.nan])[:, None] * np.where(found.current > 0, 1, np.nan)
-    *stages, loose = (*found.stages, found.loose) if real is None else _real_stages(found, real)
+    stage = "visible" if state == "visible_crack" else "limit"
+    if real is None:
+        cracked, loose = found.stages[_STAGES[stage]], found.loose
+    else:
+        parts = penetrations(found, real, early={stage} - {"limit"})
+        cracked, loose = (
+            parts[name] * np.where(found.current > 0, 1, np.nan) for name in (stage, "spalling")
+        )
     if state == "spalling":
         return loose
-    cracked = stages[_STAGES[state]]
     reached = np.fmin(cracked[:3], loose[:3])
     return np.array([*reached, np.where(np.isnan(reached[0]), cracked[3], np.nan)])
-
-
-def _real_stages(found: Evaluation, real: Discrepancy) -> list[Array]:
-    parts, corroding = penetrations(found, real), np.where(found.current > 0, 1, np.nan)
-    return [parts[stage] * corroding for stage in ("onset", "visible", "limit", "spalling")]
 
 
 def corrosion_years(found: Evaluation, state: str) -> Array:

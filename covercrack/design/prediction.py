@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
-from covercrack.design.answer import Answer, Answers, answered
+from covercrack.design.answer import Answer, answer_one
 from covercrack.design.lab.calibration import CalibrationLike, as_calibration
 from covercrack.errors import InputError
 from covercrack.files import PathLike
@@ -12,7 +12,6 @@ from covercrack.inputs.case import Case
 from covercrack.inputs.resolve import resolve
 from covercrack.inputs.terms import Terms, encode_all, lists_terms
 from covercrack.models.file import ModelLike, as_model
-from covercrack.models.outputs import Evaluation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,9 +86,7 @@ def predict(
             raise InputError("columns says how to read a table, but there is none.")
         given = encode_all(cases.to_dict() if isinstance(cases, Case) else cases or {}, own) | given
         surrogate = as_model(surrogate, given.get("section"))
-        found = Evaluation(resolve(given, surrogate.defaults).checked(), surrogate)
-        answers = Answers.judged(found.members, surrogate, answered(found, applied), applied)
-        return answers.answer(0, found.bands, 0)
+        return answer_one(resolve(given, surrogate.defaults).checked(), surrogate, applied)
     from covercrack.design.batch import Batch
     from covercrack.design.schedule import read_schedule
 

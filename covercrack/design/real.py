@@ -4,9 +4,9 @@ Each range is read from one fixed lattice of samples of δ, s and the model's ow
 at a few values only, and a constant matrix interpolates from those to the samples.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from statistics import NormalDist
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from covercrack import curve
 from covercrack.curve import ONSET_WIDTH_MM, VISIBLE_WIDTH_MM, Array
-from covercrack.design.results import NamedResults
+from covercrack.design.results import NamedResults, row_of
 from covercrack.durability.discrepancy import Discrepancy
 from covercrack.files import plain
 from covercrack.models import Bands, Curves
@@ -27,11 +27,14 @@ SAMPLES, NODES, CHUNK = 500, 25, 128
 _RANKS = [SAMPLES // 2, 12, SAMPLES - 13]
 """Of the median, and of the samples at 2.5 and 97.5 %."""
 _STUDENT = np.sinh(np.linspace(-3.5, 3.5, 1401))
+_STUDENT_SHARES = student_cdf(_STUDENT)
+EARLY_STAGES = {"onset": ONSET_WIDTH_MM, "visible": VISIBLE_WIDTH_MM}
+"""The widths of the stages before the limit. They take as long as all the rest, so they can be left out."""
 
 
 def student_score(share: Any) -> Array:
     """The quantile of the model's errors, which are Student's t."""
-    return np.interp(share, student_cdf(_STUDENT), _STUDENT)
+    return np.interp(share, _STUDENT_SHARES, _STUDENT)
 
 
 def loosening(bands: Bands, end: float) -> tuple[Array, Array]:
@@ -85,8 +88,8 @@ def _spreads(discrepancy: Discrepancy) -> tuple[_Spread, _Spread]:
 
 
 def _ends(samples: Array) -> Array:
-    """The median and the 95 % interval along the last axis, which becomes the first."""
-    return np.moveaxis(np.sort(samples)[..., _RANKS], -1, 0)
+    """(3, members): the median and the 95 % interval of (members, samples)."""
+    return np.sort(samples)[:, _RANKS].T
 
 
 def _bounded(ends: Array, median_unknown: Any, upper_unknown: Any) -> Array:
@@ -120,13 +123,13 @@ def _penetrations(
 
 
 def _stages(
-    found: Evaluation, rows: Any, loose: Array, discrepancy: Discrepancy
+    found: Evaluation, rows: Any, loose: Array, discrepancy: Discrepancy, early: Collection[str]
 ) -> tuple[dict[str, Array], Array]:
     """The four parts at each stage, and the samples of the penetration at which the limit is passed."""
     edges, end, last = _edges(found.bands, rows), found.end[rows], found.model.max_penetration_um
     factors, limit = discrepancy.intervals()[1], found.members.values["limit"][rows]
     widest, parts = edges[0][1][:, 0, -1], {"spalling": np.full((4, len(rows)), np.nan)}
-    for stage, width in (("onset", ONSET_WIDTH_MM), ("visible", VISIBLE_WIDTH_MM), ("limit", limit)):
+    for stage, width in (*((stage, EARLY_STAGES[stage]) for stage in early), ("limit", limit)):
         samples = _penetrations(edges, width * np.ones(len(end)), end, discrepancy)
         parts[stage] = _bounded(_ends(samples), width > factors[0] * widest, width > factors[1] * widest)
     if not found.model.knows_failure:
@@ -137,11 +140,13 @@ def _stages(
     return parts | {"spalling": _bounded(_ends(spalled), *holds)}, np.minimum(samples, spalled)
 
 
-def _of_rows(found: Evaluation, rows: slice, loose: Array, discrepancy: Discrepancy) -> dict[str, Array]:
+def _of_rows(
+    found: Evaluation, rows: slice, loose: Array, discrepancy: Discrepancy, early: Collection[str]
+) -> dict[str, Array]:
     """Neighbours that differ only in age share their stages."""
     keys = np.array([each[rows] for each in (*found.members.inputs.values(), found.members.values["limit"])])
     is_new = (np.diff(keys, prepend=np.nan) != 0).any(axis=0)
-    stages, failing = _stages(found, rows.start + np.flatnonzero(is_new), loose, discrepancy)
+    stages, failing = _stages(found, rows.start + np.flatnonzero(is_new), loose, discrepancy, early)
     same, reached = np.cumsum(is_new) - 1, found["penetration_at_age_um"][0][rows]
     past = reached - discrepancy.intervals()[0][:2, None] > found.end[rows]
     return {stage: parts[:, same] for stage, parts in stages.items()} | {
@@ -150,51 +155,78 @@ def _of_rows(found: Evaluation, rows: slice, loose: Array, discrepancy: Discrepa
     }
 
 
-def penetrations(found: Evaluation, discrepancy: Discrepancy) -> dict[str, Array]:
+def penetrations(
+    found: Evaluation, discrepancy: Discrepancy, early: Collection[str] = EARLY_STAGES
+) -> dict[str, Array]:
     """The four parts of the penetration at each stage; and the `width` and `chance` at the age asked.
 
     The chance is that of a crack over the limit or a loose cover. Past its curve's end, a sample counts.
     """
     loose = np.array(loosening(found.bands, found.model.max_penetration_um))
     starts = range(0, max(len(found.members), 1), CHUNK)
-    chunks = [_of_rows(found, slice(start, start + CHUNK), loose, discrepancy) for start in starts]
+    chunks = [_of_rows(found, slice(start, start + CHUNK), loose, discrepancy, early) for start in starts]
     return {name: np.concatenate([chunk[name] for chunk in chunks], axis=-1) for name in chunks[0]}
 
 
-def real_results(found: Evaluation, discrepancy: Discrepancy) -> dict[str, Array]:
-    """The usual widths and years of the members, by their JSON keys after `PREFIX`."""
-    parts = penetrations(found, discrepancy)
+def real_results(
+    found: Evaluation, discrepancy: Discrepancy, early: Collection[str] = EARLY_STAGES
+) -> dict[str, Array]:
+    """The usual widths and years of the members, by their JSON keys."""
+    parts = penetrations(found, discrepancy, early)
     results = flatten("width_at_age_mm", *parts["width"]) | {"limit_probability": parts["chance"]}
-    for stage in ("onset", "visible", "limit", "spalling"):
+    for stage in (*early, "limit", "spalling"):
         results |= flatten(f"years_to_{stage}", *(years := curve.years_to(parts[stage], found.current)))
-        if stage in ("limit", "spalling"):
+        if stage not in early:
             results |= flatten(f"age_at_{stage}", *found.aged(years))
-    return {PREFIX + key: column for key, column in results.items()}
+    return results
+
+
+@dataclass(frozen=True, eq=False)
+class RealMembers:
+    """Some evaluated members in real concrete. Their `results` are computed when first read."""
+
+    found: Evaluation
+    discrepancy: Discrepancy
+
+    @cached_property
+    def results(self) -> dict[str, Array]:
+        """As `real_results` gives them."""
+        return real_results(self.found, self.discrepancy)
 
 
 @dataclass(frozen=True, eq=False)
 class RealConcrete(NamedResults):
     """What to expect of one member in real concrete. Each key of `results` is an attribute too."""
 
-    results: Mapping[str, float | None]
-    discrepancy: Discrepancy
     calibration: str | None
     """The test that it was calibrated to, or None for the published range."""
-    _curves: tuple[Bands, int, float] | None
-    """The model's bands, the member's place in them and its current; None if nothing corrodes."""
+    _members: RealMembers
+    _place: int
+
+    @cached_property
+    def results(self) -> dict[str, float | None]:  # type: ignore[override]
+        """Every number by its JSON key."""
+        return row_of(self._members.results, self._place)
+
+    @property
+    def discrepancy(self) -> Discrepancy:
+        """The law of the delay and of the slope factor."""
+        return self._members.discrepancy
 
     def __repr__(self) -> str:
         return f"RealConcrete(years_to_limit={self.estimate('years_to_limit')})"
 
     def band(self) -> dict[str, Array]:
         """The median width and its 95 % range, against penetration and years of corrosion."""
-        if self._curves is None:
+        found, place = self._members.found, self._place
+        if not (current := found.current[place]):
             return dict.fromkeys(
                 ("penetration_um", "years", *flatten("crack_width_mm", 0, 0, 0)), np.zeros(1)
             )
-        bands, place, current = self._curves
-        edges = _edges(bands, slice(place, place + 1))
-        last = min(edges[0][0].max(), bands.central.loose_um[place] + self.discrepancy.intervals()[0][2])
+        edges = _edges(found.bands, slice(place, place + 1))
+        last = min(
+            edges[0][0].max(), found.bands.central.loose_um[place] + self.discrepancy.intervals()[0][2]
+        )
         x = last * np.linspace(0, 1, 51) ** 1.5
         widths = np.maximum.accumulate(_widths(edges, x, self.discrepancy), axis=1)
         return {

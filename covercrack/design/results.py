@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from covercrack.curve import Array
 from covercrack.errors import InputError, suggestion
 from covercrack.files import Displayed
 from covercrack.inputs.resolve import UsedInput
@@ -63,13 +64,19 @@ class Estimate:
         return value, f"{low.split()[0] if shared else low} to {high}" * (low != high)
 
 
+def row_of(columns: Mapping[str, Array], row: int) -> dict[str, float | None]:
+    """One member's numbers. None stands for one that does not exist."""
+    items = ((key, column.item(row)) for key, column in columns.items())
+    return {key: number if math.isfinite(number) else None for key, number in items}
+
+
 class NamedResults:
     """Makes each key of `results` an attribute."""
 
     results: Mapping[str, float | None]
 
     def __getattr__(self, name: str) -> Any:
-        results = self.__dict__.get("results", {})
+        results = {} if name == "results" or name.startswith("_") else self.results
         if name not in results:
             raise AttributeError(f"There is no result '{name}'. {suggestion(name, results)}")
         return results[name]
