@@ -49,13 +49,16 @@ def filled(cells: Iterable[Any]) -> list[str]:
     return [text for cell in cells if (text := text_of(cell))]
 
 
-def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[tuple[int, bool, int, int], int]:
+def find_header(
+    rows: Sequence[Row], vocabulary: Vocabulary, named_elsewhere: bool = False
+) -> tuple[tuple[int, bool, int, int], int]:
     """How good the best header among the first rows is, and its position.
 
     It names the most columns, and a name counts for more than a guess. Between equals, it is as wide as the
     row below it; and then, if it names none, it has the most words of columns; and then it is the widest.
+    Words are slow to count, and are not counted once some header names a column, here or `named_elsewhere`.
     """
-    scores = []
+    scores, any_named = [], named_elsewhere
     for at, (_, cells) in enumerate(rows[:HEADER_SEARCH_ROWS]):
         texts = filled(cells[:MAX_COLUMNS])
         titles = [text for text in texts if not text[0].isdigit()]
@@ -63,9 +66,11 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[tuple[int,
         named = {match.column.name for match in matches if not (match.is_guess or match.column.optional)}
         guessed = {match.column.name for match in matches} if len(titles) == len(texts) else set()
         score = len(named) + len(named | guessed)
-        worded = 0 if score else sum(vocabulary.labelled(title) is not None for title in titles)
+        any_named |= score > 0
+        is_open = not any_named and len(titles) == len(texts)
+        worded = sum(vocabulary.labelled(title) is not None for title in titles) if is_open else 0
         fits = at + 1 < len(rows) and len(rows[at + 1][1]) == len(cells) > 1
-        scores.append((score, fits, worded * (len(titles) == len(texts)), len(texts)))
+        scores.append((score, fits, worded, len(texts)))
     best = max(scores, default=(0, False, 0, 0))
     return best, scores.index(best) if scores else 0
 

@@ -84,7 +84,7 @@ def read_text(data: bytes, name: str, vocabulary: Vocabulary, max_rows: int) -> 
         if regular and delimiter in (_ALIGNED, _SPACED):
             break  # the words of a title or a remark may name more columns than the header does
         rows = collect(islice(_rows(sample, delimiter, None), 2 * HEADER_SEARCH_ROWS), name, MAX_CELLS)
-        score, at = find_header(rows, vocabulary)
+        score, at = find_header(rows, vocabulary, regular)
         found[delimiter] = score, rows[: at + 1]
         regular |= score[0] > 0 and delimiter != _ALIGNED and _is_regular(rows[at:])
     delimiter = max(found, key=lambda key: (found[key][0][0], key.strip(" ") != "", found[key][0]))

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, time, timedelta
+from functools import lru_cache
 from itertools import groupby
 from pathlib import Path
 from types import SimpleNamespace
@@ -67,10 +68,10 @@ def _rows(columns: Columns, text: Callable[[str], Any]) -> Iterator[tuple[Any, .
 
 
 def _plain(cell: Any, text: Callable[[str], Any]) -> Any:
-    if isinstance(cell, float | np.floating):
-        return float(cell) if math.isfinite(cell) else None
     if isinstance(cell, str):
         return text(cell)
+    if isinstance(cell, float | np.floating):
+        return float(cell) if math.isfinite(cell) else None
     if isinstance(cell, np.generic):
         return _plain(cell.item(), text)
     if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
@@ -121,7 +122,7 @@ def _float_lines(columns: Columns) -> Iterator[str]:
 def _other_lines(columns: Columns) -> Iterator[str]:
     """The same for any other columns. `writerow` returns what its file's `write` does: here, the line."""
     write = csv.writer(SimpleNamespace(write=str)).writerow
-    for row in _rows(columns, _defused):
+    for row in _rows(columns, lru_cache(1024)(_defused)):
         yield "" if row in ((None,), ("",)) else write(row)[:-2]
 
 
