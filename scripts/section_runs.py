@@ -1,6 +1,6 @@
-"""Compute random specimens of the four sections, to 200 µm: about twelve CPU-hours. Run it again to resume.
+"""Compute random specimens of the four sections, to 200 µm: about 20 CPU-hours. Run it again to resume.
 
-    python scripts/section_runs.py [FOLDER]
+    python scripts/section_runs.py [FOLDER [SECTION ...]]
 
 The stores grow in FOLDER (output/sections), a few runs of each in turn, and are packed into the package
 after each turn. Where FOLDER is new, they start from those packed runs.
@@ -14,6 +14,7 @@ from typing import Any
 
 from covercrack.curve import NATURAL_CURRENT, SWEEP_CURRENTS
 from covercrack.datasets import ingest, pack_store
+from covercrack.datasets.writing import open_writer
 from covercrack.fom import Settings
 from covercrack.inputs.case import Case
 from covercrack.inputs.sections import SECTIONS
@@ -40,9 +41,14 @@ TURNS = 40
 """In each, every store gets the same share of its runs."""
 
 
+def box(section: str) -> Space:
+    """The ranges of a section's runs."""
+    return Space(RANGES | OWN_RANGES.get(section, {}), {"section": section}, roomy=section == "prism")
+
+
 def design(section: str, size: int, seed: int) -> list[Case]:
     """A Latin hypercube of specimens. Any start of it fills the box too."""
-    space = Space(RANGES | OWN_RANGES.get(section, {}), {"section": section}, roomy=section == "prism")
+    space = box(section)
     cases = space.cases(latin_hypercube(size, len(space.names), seed))
     return [own_specimen(case) for case in cases]
 
@@ -74,6 +80,9 @@ def extend(folder: Path, name: str, cases: list[Case], client: Any) -> None:
         ingest(store, packed)
     result = run_campaign(store, cases=cases, settings=SETTINGS, time_limit=900, client=client)
     if result.computed or not packed.exists():
+        with open_writer(store) as writer:  # listed cases alone would end the ranges at the outermost run
+            assert writer.header is not None
+            writer.save(replace(writer.header, space=box(cases[0].section)), {})
         pack_store(store, packed)
         print(f"{name}: {result.done} done, {result.failed} failed", flush=True)
 
@@ -81,8 +90,9 @@ def extend(folder: Path, name: str, cases: list[Case], client: Any) -> None:
 if __name__ == "__main__":
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "output/sections")
     folder.mkdir(parents=True, exist_ok=True)
-    plans = {f"reference-{section}": training(section) for section in SECTIONS}
-    plans |= {f"reference-{section}-test": tests(section) for section in SECTIONS}
+    sections = sys.argv[2:] or SECTIONS
+    plans = {f"reference-{section}": training(section) for section in sections}
+    plans |= {f"reference-{section}-test": tests(section) for section in sections}
     with connect(None, None, None) as client:
         for turn in range(1, TURNS + 1):
             for name, cases in plans.items():
