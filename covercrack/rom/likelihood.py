@@ -43,6 +43,13 @@ class Hyperparameters:
         return np.maximum(fitted, 1e-9 * self.kernel.variance(z))
 
 
+def unit_matern() -> gpytorch.kernels.Kernel:
+    """Matérn 3/2 with a length of 1."""
+    matern = gpytorch.kernels.MaternKernel(nu=1.5).double().requires_grad_(False)
+    matern.lengthscale = 1.0
+    return matern
+
+
 class Covariance(gpytorch.kernels.Kernel):
     """`models.gp.Kernel` in gpytorch. Its metric is a scale for each input, times a shear that mixes them."""
 
@@ -53,8 +60,7 @@ class Covariance(gpytorch.kernels.Kernel):
         self.shear = torch.nn.Parameter(metric / metric.diagonal()[:, None] - torch.eye(len(metric)))
         self.roughness = torch.nn.Parameter(torch.tensor(kernel.roughness))
         self.log_trend = torch.nn.Parameter(torch.tensor(np.log(kernel.trend)))
-        self.matern = gpytorch.kernels.MaternKernel(nu=1.5).double().requires_grad_(False)
-        self.matern.lengthscale = 1.0
+        self.matern = unit_matern()
 
     @property
     def metric(self) -> torch.Tensor:
@@ -92,8 +98,8 @@ def fit_hyperparameters(
     """The most probable kernel for the columns of `y`, each with its own best amplitude.
 
     `noise_factors` multiply each point's noise. With `inducing` points, the covariance is gpytorch's
-    low-rank approximation on them. If `even`, amplitude and noise are the same everywhere. Weak priors
-    keep a fit to a dozen runs sane.
+    low-rank approximation on them. If `even`, amplitude and noise are the same everywhere. The priors
+    keep some 70 hyperparameters from fitting the scatter of a hundred runs.
     """
     covariance = Covariance(start.kernel)
     log_noise, slopes = (
@@ -164,11 +170,11 @@ def _on_inducing_points(covariance: Covariance, inducing: Array) -> gpytorch.ker
 
 def _log_prior(covariance: Covariance, log_noise: torch.Tensor, noise_slopes: torch.Tensor) -> torch.Tensor:
     scores = (
-        (covariance.log_scales + np.log(USUAL_LENGTH)) / 1.5,
-        covariance.shear / 0.3,
-        covariance.roughness / 0.3,
+        (covariance.log_scales + np.log(USUAL_LENGTH)),
+        covariance.shear / 0.12,
+        covariance.roughness / 0.15,
         (covariance.log_trend - np.log(USUAL_TREND)) / 3,
         (log_noise - np.log(USUAL_NOISE)) / 3,
-        noise_slopes / 0.7,
+        noise_slopes / 0.4,
     )
     return -torch.stack([score.square().sum() for score in scores]).sum() / 2

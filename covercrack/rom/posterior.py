@@ -11,7 +11,7 @@ from covercrack.rom.likelihood import Hyperparameters, fit_hyperparameters
 EXACT_LIMIT = 1500
 """Past this many points, the fit uses inducing points."""
 INDUCING_POINTS = 1000
-ITERATIONS, SPARSE_ITERATIONS, REWEIGHINGS = 20, 6, 4
+ROUNDS, ITERATIONS, SPARSE_ITERATIONS, REWEIGHINGS = 3, 14, 6, 4
 OUTLIER_SCORE = 2.0
 """A point that the others miss by more standard deviations gets the extra noise that brings it to this."""
 
@@ -45,7 +45,7 @@ def _process(fitted: Hyperparameters, z: Array, noise: Array, weights: Array, va
 
 def _fit_exact(z: Array, y: Array, robust: bool, even: bool) -> tuple[Hyperparameters, Array]:
     fitted, factors = Hyperparameters.usual(z.shape[1]), np.ones(len(z))
-    for _ in range(2):
+    for _ in range(ROUNDS):
         fitted = fit_hyperparameters(z, y, factors, fitted, ITERATIONS, even=even)
         covariance, noise = fitted.kernel(z, z), fitted.noise_at(z)
         for _ in range(REWEIGHINGS * robust):

@@ -73,9 +73,10 @@ class PODGPRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         return np.vstack(means).reshape(shape), np.vstack(deviations).reshape(shape)
 
 
-def fit_chance(x: Array, happened: ArrayLike, rng: np.random.Generator) -> Emulator:
-    """The chance of an event. The fit is even: where a rare one never happens, it would find no noise."""
-    return fit_emulator(x, np.asarray(happened, dtype=float)[:, None], 1, rng, robust=False, even=True)
+def standardisation(x: Array) -> tuple[Array, Array]:
+    """An `Emulator`'s centre and scale for these inputs."""
+    centre, deviation = x.mean(axis=0), x.std(axis=0)
+    return centre, 1 / np.where(deviation > ROUND_OFF * np.abs(centre), deviation, np.inf)
 
 
 def fit_emulator(
@@ -88,8 +89,7 @@ def fit_emulator(
     even: bool = False,
 ) -> Emulator:
     """The emulator of (n, outputs) on (n, inputs)."""
-    centre, deviation = x.mean(axis=0), x.std(axis=0)
-    scale = 1 / np.where(deviation > ROUND_OFF * np.abs(centre), deviation, np.inf)
+    centre, scale = standardisation(x)
     pod, z = decompose(y, modes), (x - centre) * scale
     edges = [*(start for start in kernel_starts if start < len(pod.basis)), len(pod.basis)]
     fits = (fit_process(z, pod.coefficients[:, a:b], rng, robust, even) for a, b in pairwise(edges))

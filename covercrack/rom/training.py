@@ -21,8 +21,9 @@ from covercrack.models.file import ModelLike, as_model
 from covercrack.models.spread import Spread
 from covercrack.rom import scores
 from covercrack.rom.calibration import calibrate, errors_of
+from covercrack.rom.censored import fit_chance
 from covercrack.rom.failure import fit_damage, fit_failure
-from covercrack.rom.regressor import PODGPRegressor, fit_chance
+from covercrack.rom.regressor import PODGPRegressor
 from covercrack.rom.selection import Selection, select
 from covercrack.rom.slopes import exponent_share, fit_slopes, learnt_windows, slope_labels
 from covercrack.version import __version__

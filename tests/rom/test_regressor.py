@@ -9,9 +9,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from covercrack.rom import PODGPRegressor, posterior
+from covercrack.rom.censored import fit_chance
 from covercrack.rom.likelihood import Covariance, gpytorch
 from covercrack.rom.pod import decompose
-from covercrack.rom.regressor import fit_chance
 
 
 def waves(count, seed=0, noise=0.0):
