@@ -4,7 +4,7 @@ Its first inputs are those of the base, in the same order, so the base's emulato
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import cast
 
@@ -39,7 +39,9 @@ class Difference(Emulator):
     @classmethod
     def of(cls, emulator: Emulator, base: Model, encoding: Encoding) -> "Difference":
         """From the emulator of the difference."""
-        return cls(**vars(emulator), base=base, encoding=encoding)
+        return cls(
+            **{f.name: getattr(emulator, f.name) for f in fields(emulator)}, base=base, encoding=encoding
+        )
 
     def offset(self, x: Array) -> Array:
         """What the modes are added to."""

@@ -53,7 +53,7 @@ class Curves:
         """These curves, of covers that come loose. The widths stop growing there, or at `held_from`."""
         x, w, end = self.penetration_um, self.crack_width_mm, self.penetration_um[:, -1:]
         stop = np.minimum((loose_um if held_from is None else held_from)[:, None], end)
-        last = self.width_at(stop[:, 0])[:, None]
+        last = self.width_at(stop[:, 0])[:, None] if np.count_nonzero(stop < end) else w[:, -1:]
         return Curves(
             np.concatenate([np.minimum(x, stop), end], axis=1),
             np.concatenate([np.minimum(w, last), last], axis=1),

@@ -1,11 +1,12 @@
 """Vectors from inputs: POD modes whose coefficients are Gaussian processes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from covercrack.curve import Array
-from covercrack.models.gp import Process
+from covercrack.models.gp import Process, tilt
 
 CHUNK = 128
 """Cases evaluated at once: their covariances with the training runs then stay in the processor's cache."""
@@ -43,11 +44,11 @@ class Emulator:
 
     def mean(self, x: Array) -> Array:
         """(n, outputs)."""
+        if not self.spectrum[0]:  # as is the chance of what never happened
+            return self.offset(x) + np.zeros((len(x), 1))
         z = self.standardise(x)
-        return (
-            self.offset(x)
-            + np.concatenate([process.mean(z) for process in self.processes], axis=1) @ self.basis
-        )
+        coefficients = np.concatenate([process.mean(z) for process in self.processes], axis=1)
+        return self.offset(x) + coefficients @ self.basis
 
     def mean_in_chunks(self, x: Array) -> Array:
         """`mean`, in bounded memory."""
@@ -57,8 +58,8 @@ class Emulator:
         """(n, outputs) each, for a new observation: noise and truncation are included."""
         z = self.standardise(x)
         means, variances = zip(*(process.mean_and_variance(z) for process in self.processes), strict=True)
-        deviation = np.sqrt(np.hstack(variances) @ self.basis**2 + self.leftover)
-        return self.offset(x) + np.hstack(means) @ self.basis, deviation
+        deviation = np.sqrt(np.concatenate(variances, axis=1) @ self.basis**2 + self.leftover)
+        return self.offset(x) + np.concatenate(means, axis=1) @ self.basis, deviation
 
     def leading_deviation(self, x: Array) -> Array:
         """(n,): that of the first coefficient alone, which tells at less cost how well x is known."""
@@ -73,11 +74,15 @@ class Emulator:
 
     def noise_variance(self, x: Array) -> Array:
         """(n, outputs): the scatter between observations at x, which would stay however many there were."""
-        z = self.standardise(x)
-        return (
-            np.hstack([each.noise_at(z)[:, None] * each.amplitudes**2 for each in self.processes])
-            @ self.basis**2
-        )
+        slopes, variances = self._noise
+        return tilt(slopes, self.standardise(x)) @ variances
+
+    @cached_property
+    def _noise(self) -> tuple[Array, Array]:
+        """The noise's slopes for each mode, side by side, and each mode's variance of the outputs."""
+        each = [(own.noise_slopes, own.noise * size**2) for own in self.processes for size in own.amplitudes]
+        slopes, variances = map(np.array, zip(*each, strict=True))
+        return slopes.T, variances[:, None] * self.basis**2
 
     def realisation(self, rng: np.random.Generator) -> "Emulator":
         """An emulator whose mean is one draw from this posterior."""

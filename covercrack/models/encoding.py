@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from covercrack import curve
 from covercrack.curve import ONSET_WIDTH_MM, Array
+from covercrack.inputs.quantities import Mask
 from covercrack.models.curves import Curves
 
 NEVER = 1.2
@@ -71,7 +72,7 @@ class Encoding:
 
     def opened(self, vectors: Array) -> tuple[Array, Array]:
         """Penetrations and widths from onset to the end, (n, 1 + points) each. Both always rise."""
-        values = np.exp(np.clip(vectors / self._weights, -_LARGEST_LOG, _LARGEST_LOG))
+        values = np.exp(np.minimum(np.maximum(vectors / self._weights, -_LARGEST_LOG), _LARGEST_LOG))
         width = np.maximum(values - self.floor, ONSET_WIDTH_MM)
         width[:, 0] = ONSET_WIDTH_MM
         onset = np.maximum(values[:, :1], EARLIEST_UM)
@@ -81,13 +82,13 @@ class Encoding:
     def _weights(self) -> Array:
         return np.r_[self.onset_weight, np.ones(self.points)]
 
-    def close(self, penetration: Array, width: Array, ramp: bool = False) -> Curves:
+    def close(self, penetration: Array, width: Array, ramp: bool | Mask = False) -> Curves:
         """Whole curves from `opened` ones that reach the end: zero before onset, and cut at the end.
 
         With `ramp`, the width rises evenly to its value at onset instead, as an upper bound must.
         """
         x, w = np.empty((2, len(width), width.shape[1] + 2))
-        x[:, 0], x[:, 1], x[:, 2:] = 0, (0 if ramp else 1 - 1e-9) * penetration[:, 0], penetration
+        x[:, 0], x[:, 1], x[:, 2:] = 0, (1 - 1e-9) * (1 - ramp) * penetration[:, 0], penetration
         w[:, :2], w[:, 2:] = 0, width
         if (penetration > self.end).any():
             last = curve.width_at(x, w, self.end)[:, None]

@@ -37,14 +37,18 @@ class Kernel:
         k = self.correlation(a, self.anchors(b)) * tilt(self.roughness, b)
         return k * tilt(self.roughness, a)[:, None] + self.trend * (1 + a @ b.T)
 
+    @cached_property
+    def _stretch(self) -> Array:
+        return self.metric * _ROOT_3
+
     def anchors(self, points: Array) -> Array:
         """Points in the form that makes r² one matrix product."""
-        q = points @ self.metric * _ROOT_3
+        q = points @ self._stretch
         return np.vstack([-2 * q.T, np.ones(len(q)), (q * q).sum(axis=1)])
 
     def correlation(self, a: Array, anchors: Array) -> Array:
         """(1 + r) e^(−r), worked in place: most of a prediction's time is spent here."""
-        p, scaled = np.empty((len(a), len(anchors))), a @ self.metric * _ROOT_3
+        p, scaled = np.empty((len(a), len(anchors))), a @ self._stretch
         p[:, :-2], p[:, -2], p[:, -1] = scaled, np.vecdot(scaled, scaled), 1.0
         correlations = np.empty((len(a), anchors.shape[1]))
         for at in range(0, len(a), BLOCK):
@@ -57,7 +61,7 @@ class Kernel:
 
     def variance(self, a: Array) -> Array:
         """k(a, a) for each point."""
-        return tilt(self.roughness, a) ** 2 + self.trend * (1 + (a * a).sum(axis=-1))
+        return tilt(self.roughness, a) ** 2 + self.trend * (1 + np.vecdot(a, a))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +112,10 @@ class Process:
         return _invert_triangle(np.linalg.cholesky(covariance)).T
 
     @cached_property
+    def _is_tilted(self) -> bool:
+        return bool(self.kernel.roughness.any())
+
+    @cached_property
     def _anchors(self) -> Array:
         return self.kernel.anchors(self.points)
 
@@ -128,7 +136,8 @@ class Process:
 
     def _unfold(self, z: Array, rough: Array, plane: Array) -> Array:
         """k(z, points) @ columns from its rough part, in place."""
-        rough *= tilt(self.kernel.roughness, z)[:, None]
+        if self._is_tilted:
+            rough *= tilt(self.kernel.roughness, z)[:, None]
         rough += z @ plane[1:]
         rough += plane[0]
         return rough

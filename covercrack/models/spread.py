@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from covercrack.curve import ONSET_WIDTH_MM, Array
+from covercrack.inputs.quantities import Mask
 from covercrack.models.curves import Curves
 from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
@@ -28,7 +29,7 @@ _FAR = 100.0
 def student_cdf(score: Array) -> Array:
     """That of Student's t with `TAIL_DEGREES`, in closed form."""
     u = score / np.sqrt(1 + score**2 / 4)
-    return np.clip(0.5 + 3 / 8 * u * (1 - u**2 / 12), 0, 1)
+    return np.minimum(np.maximum(0.5 + 3 / 8 * u * (1 - u**2 / 12), 0), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +60,16 @@ def split_band(encoding: Encoding, width: Array, noise_variance: Array, margins:
     whole = margins[:, late].mean(axis=1)
     scatter = NORMAL_QUANTILE * (np.sqrt(noise_variance) * (1 + encoding.floor / width))[:, late].mean(axis=1)
     scatter = np.minimum(scatter, MOST_SCATTER * whole)
-    return np.array([np.sqrt(whole**2 - np.nan_to_num(scatter) ** 2), scatter]).T
+    return np.array([np.sqrt(whole**2 - np.fmax(scatter, 0) ** 2), scatter]).T
 
 
 def shifted(
-    encoding: Encoding, penetration: Array, width: Array, offsets: Array, ramp: bool = False
+    encoding: Encoding, penetration: Array, width: Array, offsets: Array, ramp: bool | Mask = False
 ) -> Curves:
     """`Encoding.opened` curves with each point moved by its offset. They still rise, and reach the end."""
     x, w = _continued(penetration, width)
-    factor = np.exp(
-        np.clip(np.concatenate([offsets, offsets[:, -1:]], axis=-1), -LARGEST_OFFSET, LARGEST_OFFSET)
-    )
+    whole = np.concatenate([offsets, offsets[:, -1:]], axis=-1)
+    factor = np.exp(np.minimum(np.maximum(whole, -LARGEST_OFFSET), LARGEST_OFFSET))
     x, w = x * factor, w / factor
     # Where offsets change faster than the curve rises, the outer envelope is kept.
     late = offsets[:, -1:] > 0
@@ -77,6 +77,15 @@ def shifted(
     w = np.where(late, _least_ahead(w), np.maximum.accumulate(w, axis=-1))
     w[:, 0] = ONSET_WIDTH_MM
     return encoding.close(x, np.maximum(w, ONSET_WIDTH_MM), ramp)
+
+
+def band_edges(encoding: Encoding, opened: tuple[Array, Array], below: Array, above: Array) -> list[Curves]:
+    """The lower and the upper curve, `shifted` in one go."""
+    penetration, width = (np.concatenate([each, each]) for each in opened)
+    offsets, upper = np.concatenate([above, -below])[:, :-SLOPES], np.arange(len(width)) >= len(below)
+    both = shifted(encoding, penetration, width, offsets, ramp=upper)
+    halves = slice(len(below)), slice(len(below), None)
+    return [Curves(both.penetration_um[half], both.crack_width_mm[half]) for half in halves]
 
 
 def _least_ahead(values: Array) -> Array:
