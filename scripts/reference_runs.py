@@ -1,4 +1,4 @@
-"""Compute the uniform prisms that the shipped model learnt from: two CPU-hours. Run it again to resume.
+"""Compute the uniform prisms that the model `reference` learnt from: two CPU-hours. Run it again to resume.
 
     python scripts/reference_runs.py [FOLDER]
 

@@ -8,7 +8,7 @@ after each turn. Where FOLDER is new, they start from those packed runs.
 
 import sys
 from dataclasses import replace
-from itertools import count
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -54,11 +54,11 @@ def design(section: str, size: int, seed: int) -> list[Case]:
 
 
 def training(section: str) -> list[Case]:
-    """Every third fast specimen is run at 1 µA/cm² too: such a pair is what k_beta measures."""
-    cases, fast = [], count()
+    """Fast prisms are run at 1 µA/cm² too, as is a third of the others: such a pair gives k_beta."""
+    cases, paired = [], cycle([True] if section == "prism" else [True, False, False])
     for case in design(section, TRAINING_CASES, seed=10):
         cases.append(case)
-        if case.current_density > 30 and next(fast) % 3 == 0:
+        if case.current_density > 30 and next(paired):
             cases.append(replace(case, current_density=NATURAL_CURRENT))
     return cases
 

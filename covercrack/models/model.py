@@ -24,7 +24,15 @@ from covercrack.models.emulator import CHUNK, Emulator
 from covercrack.models.encoding import Encoding
 from covercrack.models.failure import Failure, Loosening
 from covercrack.models.outputs import evaluate
-from covercrack.models.spread import SLOPES, TAIL_DEGREES, TAIL_QUANTILE, Spread, shifted, split_band
+from covercrack.models.spread import (
+    SLOPES,
+    TAIL_DEGREES,
+    TAIL_QUANTILE,
+    Spread,
+    band_edges,
+    shifted,
+    split_band,
+)
 from covercrack.notices import label_column
 
 if TYPE_CHECKING:
@@ -59,9 +67,9 @@ class Model:
     Examples
     --------
     >>> import covercrack as cc
-    >>> frame = cc.load_model().predict({"cover": [61, 30]}, limit=0.2)
-    >>> frame["warnings"].tolist()
-    ['cover outside the trained range', '']
+    >>> frame = cc.load_model().predict({"cover": [91, 30]}, limit=0.2)
+    >>> frame["warnings"].str.contains("cover outside the trained range").tolist()
+    [True, False]
     """
 
     space: Space
@@ -220,8 +228,7 @@ class Model:
         vectors, deviation = self._emulator.mean_and_leading_deviation(x)
         opened, (below, above) = self._encoding.opened(vectors), self._spread.margins(x, deviation)
         central = self._encoding.close(*opened)
-        lower = shifted(self._encoding, *opened, above[:, :-SLOPES])
-        upper = shifted(self._encoding, *opened, -below[:, :-SLOPES], ramp=True)
+        lower, upper = band_edges(self._encoding, opened, below, above)
         slope, chances = curve.slope(central.penetration_um, central.crack_width_mm, columns["cover"]), None
         if self._failure:
             loosening = self._loosening(x)
@@ -274,7 +281,9 @@ class Model:
         if not interval:
             return Exponents(*exponents.T)
         middle = x.mean(axis=1)
-        below, above = self._spread.margins(middle, self._emulator.leading_deviation(middle))
+        # The scatter between specimens, which is most of the curves' deviation, cancels within a pair.
+        deviation = np.ones(count) if self._paired else self._emulator.leading_deviation(middle)
+        below, above = self._spread.margins(middle, deviation)
         return Exponents(*exponents.T, *(exist * self._spread.exponent_share * (below + above)[:, -2:] / 2).T)
 
 

@@ -18,8 +18,9 @@ from covercrack.rom.regressor import fit_emulator, standardisation
 
 USUAL_LENGTH, USUAL_VARIANCES = 3.0, (0.2, 0.1, 0.2)
 """The centres of the priors. The variances suit a logarithm: of the rough part, each slope and the noise."""
-LENGTH_SPREAD, VARIANCE_SPREAD, ROUGH_SPREAD = 0.5, 1.5, 0.5
-"""The last is of the rough part over the noise. Left free, it takes a few chance events for a pattern."""
+LENGTH_SPREAD, VARIANCE_SPREAD = 0.5, 1.5
+ROUGH_SPREAD, CHANCE_SPREAD = 0.5, 0.05
+"""Of the logarithm of the rough part over the noise. Left free, it takes rare events for a pattern."""
 ROUNDS, SWEEPS, ITERATIONS = 6, 6, 5
 STEP = 0.6
 """Of an update. All the stand-ins move at once, so whole steps would overshoot."""
@@ -28,15 +29,17 @@ SAMPLE = 1500
 
 
 def fit_chance(x: Array, happened: NDArray[np.bool_], rng: np.random.Generator) -> Emulator:
-    """The chance of an event. A richer kernel would build a peak round each rare one."""
+    """The chance of an event."""
     rows = rng.permutation(len(x))[:SAMPLE]
     values = happened[rows].astype(float)
     if not np.ptp(values):
         return fit_emulator(x, np.full((len(x), 1), values[0]), 1, rng)
-    return fit_censored(x[rows], values, np.zeros(len(rows), dtype=bool))
+    return fit_censored(x[rows], values, np.zeros(len(rows), dtype=bool), CHANCE_SPREAD)
 
 
-def fit_censored(x: Array, values: Array, is_bound: NDArray[np.bool_]) -> Emulator:
+def fit_censored(
+    x: Array, values: Array, is_bound: NDArray[np.bool_], rough_spread: float = ROUGH_SPREAD
+) -> Emulator:
     """The emulator of (n,) `values` on (n, inputs). Bounds tell little, so the kernel is a plain one."""
     centre, scale = standardisation(x)
     z, prior = (x - centre) * scale, _Prior(x.shape[1], values.mean())
@@ -48,7 +51,7 @@ def fit_censored(x: Array, values: Array, is_bound: NDArray[np.bool_]) -> Emulat
             sites += STEP * (_sites(covariance, mean, values, is_bound, sites) - sites)
         observed, further = _stand_ins(values, is_bound, sites)
         if fitted < ROUNDS:
-            prior.fit(z, observed, further)
+            prior.fit(z, observed, further, rough_spread)
     rough, slope, noise = prior.log_variances.detach().exp().tolist()
     flat = np.zeros(z.shape[1])
     kernel = Kernel(prior.log_scales.detach().exp().diag().numpy(), flat, slope / rough)
@@ -72,7 +75,7 @@ class _Prior:
         near = unit_matern().forward(*[points * self.log_scales.clamp(-12, 6).exp()] * 2)
         return rough * near + slope * (1 + points @ points.T) + noise * torch.eye(len(z))
 
-    def fit(self, z: Array, observed: Array, further: Array) -> None:
+    def fit(self, z: Array, observed: Array, further: Array, rough_spread: float) -> None:
         free = [self.log_scales, self.log_variances, self.mean]
         optimiser = torch.optim.LBFGS(free, max_iter=ITERATIONS, line_search_fn="strong_wolfe")
 
@@ -86,7 +89,7 @@ class _Prior:
                 misfit,
                 (self.log_scales + np.log(USUAL_LENGTH)) / LENGTH_SPREAD,
                 (self.log_variances[1:] - torch.tensor(USUAL_VARIANCES[1:]).log()) / VARIANCE_SPREAD,
-                (self.log_variances[0] - self.log_variances[2]) / ROUGH_SPREAD,
+                (self.log_variances[0] - self.log_variances[2]) / rough_spread,
             )
             value = sum(score.square().sum() for score in scores) / 2 + root.diagonal().log().sum()
             value.backward()

@@ -60,8 +60,10 @@ class Selection:
     def independent(self) -> NDArray[np.bool_]:
         """One run of each specimen, unless that would lose many. A process takes two that agree for a sign
         that there is no scatter."""
-        repeats = self.partner >= 0
-        return ~repeats | (repeats.mean() > 0.4)
+        order = np.random.default_rng(0).permutation(len(self.partner))
+        specimens = np.where(self.partner[order] >= 0, self.partner[order], order)
+        kept = np.isin(np.arange(len(order)), order[np.unique(specimens, return_index=True)[1]])
+        return kept | (kept.mean() < 0.6)
 
 
 def select(runs: Runs, max_penetration: float | None = None) -> Selection:

@@ -46,7 +46,7 @@ def train(
     Parameters
     ----------
     *sources : path
-        Stores of runs. "reference" names the shipped ones.
+        Stores of runs. "reference-prism" names the default model's, and "reference" uniform prisms.
     seed : int
         Chooses the cross-validation folds.
     max_penetration : float, optional
@@ -69,7 +69,7 @@ def train(
     50.0
     """
     if not sources:
-        raise InputError("Name at least one store of runs, or 'reference' for the shipped ones.")
+        raise InputError("Name at least one store of runs, or 'reference-prism' for the default model's.")
     if not (isinstance(seed, Integral) and 0 <= seed < 2**32):
         raise InputError(f"seed is {seed!r}, but must be a whole number from 0 to {2**32 - 1:,}.")
     runs = load_runs(*sources, allow_mixed=allow_mixed)
@@ -104,9 +104,10 @@ def fit_model(runs: Runs, used: Selection, seed: int, progress: Callable[[int, i
         held_out[unseen], deviation[unseen] = fold.mean_and_leading_deviation(x[unseen])
         slope_errors[unseen] = labels[unseen] - fit_slopes(x[seen], labels[seen], rng).mean(x[unseen])
     progress(FOLDS + 1, FOLDS + 2)
-    errors = np.hstack([errors_of(encoding, held_out, vectors, used.inputs["cover"]), slope_errors])
+    errors = errors_of(encoding, held_out, vectors, used.inputs["cover"]) / deviation[:, None]
+    errors = np.hstack([errors, slope_errors if paired else slope_errors / deviation[:, None]])
     share = 1.0 if paired else exponent_share(slopes, used)
-    spread = Spread(*calibrate(x, errors / deviation[:, None], rng), share, learnt_windows(labels))
+    spread = Spread(*calibrate(x, errors, rng), share, learnt_windows(labels))
     sideways = fit_chance(x, used.sideways, rng)
     attached = used.penetration_um <= used.loose_um[:, None]
     actual = Curves(used.penetration_um, np.where(attached, used.crack_width_mm, np.nan))

@@ -91,8 +91,8 @@ def validate(model: Model | PathLike | None, *sources: PathLike, allow_mixed: bo
     if not sources:
         raise InputError("Name at least one store of runs, or 'reference-test' for the shipped test runs.")
     runs = load_runs(*sources, allow_mixed=allow_mixed)
-    if model is None and runs.section == "prism":
-        model = "reference-prism" if runs.inputs["strength_scatter"].any() else "reference"
+    if model is None and runs.section == "prism" and not runs.inputs["strength_scatter"].any():
+        model = "reference"
     model = as_model(model, runs.section)
     if set(runs.own) != set(model.space.own):
         theirs, ours = (", ".join(names) or "none" for names in (runs.own, model.space.own))
