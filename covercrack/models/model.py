@@ -25,6 +25,7 @@ from covercrack.models.encoding import Encoding
 from covercrack.models.failure import Failure, Loosening
 from covercrack.models.outputs import evaluate
 from covercrack.models.spread import (
+    LEAST_ERROR,
     SLOPES,
     TAIL_DEGREES,
     TAIL_QUANTILE,
@@ -284,7 +285,10 @@ class Model:
         # The scatter between specimens, which is most of the curves' deviation, cancels within a pair.
         deviation = np.ones(count) if self._paired else self._emulator.leading_deviation(middle)
         below, above = self._spread.margins(middle, deviation)
-        return Exponents(*exponents.T, *(exist * self._spread.exponent_share * (below + above)[:, -2:] / 2).T)
+        margins = self._spread.exponent_share * (below + above)[:, -2:] / 2
+        if self._paired:
+            margins *= self._slopes.mean_and_deviation(middle)[1] + LEAST_ERROR
+        return Exponents(*exponents.T, *(exist * margins).T)
 
 
 def _once_each(compute: Callable[[Mapping[str, Array]], Result], columns: Mapping[str, Array]) -> Result:

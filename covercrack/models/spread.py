@@ -22,7 +22,7 @@ TAIL_DEGREES, TAIL_QUANTILE = 4, 2.776
 NORMAL_QUANTILE = 1.96
 MOST_SCATTER = 0.95
 """Of a band. Where the two estimates cross, the surrogate is still not called exact."""
-LARGEST_OFFSET = 10.0
+LEAST_ERROR, LARGEST_OFFSET = 1e-3, 10.0
 _FAR = 100.0
 
 

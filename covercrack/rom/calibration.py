@@ -1,6 +1,7 @@
 """Intervals from the errors on runs that a fit has not seen."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.stats import t
 
@@ -8,15 +9,14 @@ from covercrack import curve
 from covercrack.curve import Array
 from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
-from covercrack.models.spread import SLOPES, offsets
+from covercrack.models.spread import LEAST_ERROR, SLOPES, offsets
 from covercrack.rom.posterior import left_out
 from covercrack.rom.regressor import fit_emulator
 
 TAIL = 0.025
 SIZE_MODES = 3
 SMOOTHING_POINTS = 3.0
-LEAST_ERROR = 1e-3
-SAMPLE = 1500
+SAMPLE, FRESH_POINTS = 1500, 200
 
 
 def errors_of(encoding: Encoding, predicted: Array, actual: Array, cover: Array) -> Array:
@@ -28,6 +28,20 @@ def errors_of(encoding: Encoding, predicted: Array, actual: Array, cover: Array)
     return np.column_stack(
         [offsets(encoding.opened(predicted), encoding.opened(actual)), np.log(theirs / ours)]
     )
+
+
+def predict_unseen(
+    fold: Emulator, whole: Emulator, x: Array, unseen: NDArray[np.intp]
+) -> tuple[Array, Array]:
+    """A fold's mean for the rows that it has not seen, and its leading deviation on the `whole` fit's scale.
+
+    Each fit has its own leading mode, whose noise can be twice or half another's. The two are compared at
+    points that neither has seen.
+    """
+    fresh = np.random.default_rng(0).permuted(x, axis=0)[:FRESH_POINTS]
+    ratio = np.median(whole.leading_deviation(fresh) / fold.leading_deviation(fresh))
+    mean, deviation = fold.mean_and_leading_deviation(x[unseen])
+    return mean, ratio * deviation
 
 
 def calibrate(x: Array, errors: Array, rng: np.random.Generator) -> tuple[Emulator, Array, Array]:

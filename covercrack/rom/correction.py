@@ -24,7 +24,7 @@ from covercrack.models.emulator import Emulator
 from covercrack.models.failure import Failure
 from covercrack.models.spread import TAIL_DEGREES
 from covercrack.rom import scores
-from covercrack.rom.calibration import calibrate, errors_of
+from covercrack.rom.calibration import calibrate, errors_of, predict_unseen
 from covercrack.rom.failure import fit_failure
 from covercrack.rom.regressor import fit_emulator
 from covercrack.rom.selection import Selection, loose_warning, select
@@ -50,13 +50,13 @@ def fit_correction(
         fitted = fit_emulator(x[rows], (vectors - cheap)[rows], MODES, rng, even=True)
         return Difference.of(fitted, base, encoding)
 
-    held_out, deviation = np.empty_like(vectors), np.empty(len(x))
+    curves, held_out, deviation = fit(np.arange(len(x))), np.empty_like(vectors), np.empty(len(x))
     folds = GroupKFold(FOLDS, shuffle=True, random_state=seed).split(x, groups=used.groups)
     for done, (seen, unseen) in enumerate(folds):
         progress(done, FOLDS + 1)
-        held_out[unseen], deviation[unseen] = fit(seen).mean_and_leading_deviation(x[unseen])
+        held_out[unseen], deviation[unseen] = predict_unseen(fit(seen), curves, x, unseen)
     progress(FOLDS, FOLDS + 1)
-    curves, unused = fit(np.arange(len(x))), np.full((len(x), 2), np.nan)
+    unused = np.full((len(x), 2), np.nan)
     errors = np.hstack([errors_of(encoding, held_out, vectors, cover), unused])
     spread = FlooredSpread(*calibrate(x, errors / deviation[:, None], rng), 0.0, np.zeros(2), base)
     attached = used.penetration_um <= used.loose_um[:, None]

@@ -58,12 +58,12 @@ class Selection:
 
     @property
     def independent(self) -> NDArray[np.bool_]:
-        """One run of each specimen, unless that would lose many. A process takes two that agree for a sign
+        """One run of each specimen, unless that would lose most. A process takes two that agree for a sign
         that there is no scatter."""
         order = np.random.default_rng(0).permutation(len(self.partner))
         specimens = np.where(self.partner[order] >= 0, self.partner[order], order)
         kept = np.isin(np.arange(len(order)), order[np.unique(specimens, return_index=True)[1]])
-        return kept | (kept.mean() < 0.6)
+        return kept | (kept.mean() < 0.5)
 
 
 def select(runs: Runs, max_penetration: float | None = None) -> Selection:

@@ -57,13 +57,16 @@ def learnt_windows(labels: Array) -> Array:
     return np.isfinite(labels).any(axis=0).astype(float)
 
 
-def fit_slopes(x: Array, labels: Array, rng: np.random.Generator) -> Emulator:
-    """Fitted to the runs that have every slope that is learnt. A window that is not gets zeros."""
+def fit_slopes(x: Array, labels: Array, paired: bool, rng: np.random.Generator) -> Emulator:
+    """Fitted to the runs that have every slope that is learnt. A window that is not gets zeros.
+
+    The process's deviation shapes the interval of a `paired` fit, so its outliers keep their weight.
+    """
     filled = np.where(learnt_windows(labels), labels, 0.0)
     rows = np.isfinite(filled).all(axis=1)
     if not rows.any():
         return fit_emulator(x, np.zeros_like(filled), 1, rng)
-    return fit_emulator(x[rows], filled[rows], 2, rng, kernel_starts=(0,))
+    return fit_emulator(x[rows], filled[rows], 2, rng, kernel_starts=(0,), robust=not paired)
 
 
 def exponent_share(slopes: Emulator, used: Selection) -> float:

@@ -18,9 +18,9 @@ from covercrack.models import Curves, Model, domain
 from covercrack.models.emulator import Emulator
 from covercrack.models.encoding import Encoding
 from covercrack.models.file import ModelLike, as_model
-from covercrack.models.spread import Spread
+from covercrack.models.spread import LEAST_ERROR, Spread
 from covercrack.rom import scores
-from covercrack.rom.calibration import calibrate, errors_of
+from covercrack.rom.calibration import calibrate, errors_of, predict_unseen
 from covercrack.rom.censored import fit_chance
 from covercrack.rom.failure import fit_damage, fit_failure
 from covercrack.rom.regressor import PODGPRegressor
@@ -89,25 +89,31 @@ def fit_model(runs: Runs, used: Selection, seed: int, progress: Callable[[int, i
         encoding.encode(used.penetration_um, used.crack_width_mm, used.loose_um),
     )
     progress(0, FOLDS + 2)
-    curves = _fit_curves(x[used.independent], vectors[used.independent], seed)
+    kept = used.independent
+    curves = _fit_curves(x[kept], vectors[kept], seed)
     labels, paired = slope_labels(used, encoding, curves)
-    slopes = fit_slopes(x, labels, rng)
-    held_out, slope_errors, deviation = np.empty_like(vectors), np.empty_like(labels), np.empty(len(x))
+    slopes = fit_slopes(x, labels, paired, rng)
+    held_out, deviation = np.empty_like(vectors), np.empty(len(x))
+    slope_errors, slope_deviation = np.empty((2, *labels.shape))
     specimens = np.where(used.partner >= 0, used.groups[used.partner], used.groups)
     folds = GroupKFold(min(FOLDS, len(set(specimens))), shuffle=True, random_state=seed).split(
         x, groups=specimens
     )
     for done, (seen, unseen) in enumerate(folds, 1):
         progress(done, FOLDS + 2)
-        rows = seen[used.independent[seen]]
+        rows = seen[kept[seen]]
         fold = _fit_curves(x[rows], vectors[rows], seed)
-        held_out[unseen], deviation[unseen] = fold.mean_and_leading_deviation(x[unseen])
-        slope_errors[unseen] = labels[unseen] - fit_slopes(x[seen], labels[seen], rng).mean(x[unseen])
+        held_out[unseen], deviation[unseen] = predict_unseen(fold, curves, x, unseen)
+        mean, own = fit_slopes(x[seen], labels[seen], paired, rng).mean_and_deviation(x[unseen])
+        slope_errors[unseen] = labels[unseen] - mean
+        slope_deviation[unseen] = own + LEAST_ERROR if paired else deviation[unseen, None]
     progress(FOLDS + 1, FOLDS + 2)
     errors = errors_of(encoding, held_out, vectors, used.inputs["cover"]) / deviation[:, None]
-    errors = np.hstack([errors, slope_errors if paired else slope_errors / deviation[:, None]])
+    errors, fast = np.hstack([errors, slope_errors / slope_deviation]), used.partner >= 0
+    if paired:  # a pair's errors then count whichever of its runs is kept
+        errors[used.partner[fast], -2:] = errors[fast, -2:]
     share = 1.0 if paired else exponent_share(slopes, used)
-    spread = Spread(*calibrate(x, errors, rng), share, learnt_windows(labels))
+    spread = Spread(*calibrate(x[kept], errors[kept], rng), share, learnt_windows(labels))
     sideways = fit_chance(x, used.sideways, rng)
     attached = used.penetration_um <= used.loose_um[:, None]
     actual = Curves(used.penetration_um, np.where(attached, used.crack_width_mm, np.nan))

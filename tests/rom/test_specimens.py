@@ -73,7 +73,7 @@ def stored(path, specimens):
 
 @pytest.fixture(scope="module")
 def slabs(tmp_path_factory):
-    fast = cases(100, seed=0)
+    fast = cases(150, seed=0)
     natural = [replace(case, current_density=1) for case in fast if case.current_density > 50]
     return train(stored(tmp_path_factory.mktemp("slabs") / "runs.zarr", fast + natural))
 
