@@ -100,14 +100,14 @@ def k_beta_error(surrogate: object, sweeps: Runs) -> float:
     return float(np.nanmedian(abs(np.subtract(*(curve.k_beta(TESTED, each[:, None]) for each in both)))))
 
 
-def uniform(model: Model, quick: bool) -> None:
-    """The default model against single runs. The last row scores a perturbed mesh as a prediction."""
+def uniform(quick: bool) -> None:
+    """`reference` against single runs. The last row scores a perturbed mesh as a prediction."""
     train, test, sweeps, noise = (
         load_runs(f"reference{part}") for part in ("", "-test", "-sweeps", "-noise")
     )
     fitted = {name: peer(train, 40 if quick else len(train)) for name, peer in PEERS.items()}
     head("", *ERRORS, "k_beta", "Curves with negative widths")
-    for name, each in {"covercrack": model, **fitted}.items():
+    for name, each in {"covercrack": cc.load_model("reference"), **fitted}.items():
         predicted = each.curves(test.inputs)
         found = scores.errors(predicted, curves_of(test), test.inputs["cover"], 100.0)
         negative = (predicted.crack_width_mm < -curve.ONSET_WIDTH_MM).any(axis=1).mean()
@@ -118,7 +118,7 @@ def uniform(model: Model, quick: bool) -> None:
     row("the solver on a perturbed mesh", *error_cells(found), "", "")
 
 
-def against_peers(_: Model, quick: bool) -> None:
+def against_peers(quick: bool) -> None:
     """Against the median of each test ensemble: the median error / its 90th percentile, in %."""
     head("Section", "Runs", "Ensembles", "covercrack", *PEERS, "The median's own sampling error")
     for section in list(SECTIONS)[: 1 if quick else None]:
@@ -134,8 +134,9 @@ def against_peers(_: Model, quick: bool) -> None:
         row(f"`{section}`", count, len(ensembles.rows), *cells)
 
 
-def speed(model: Model, quick: bool) -> None:
-    smt = PEERS["SMT PODI, kriging"](load_runs("reference"), 30 if quick else 10_000)
+def speed(quick: bool) -> None:
+    model = cc.load_model()
+    smt = PEERS["SMT PODI, kriging"](load_runs("reference-prism"), 30 if quick else 10_000)
     point, case = smt.unit(model.columns(CASE)), cc.Case(**CASE)
     band, peer = seconds(lambda: model.bands(CASE)), seconds(lambda: smt.mean_and_variance(point), 30)
     answer, solver = seconds(lambda: cc.predict(**CASE), 2000), seconds(lambda: simulate(case), 3)
@@ -166,8 +167,9 @@ def speed(model: Model, quick: bool) -> None:
     )
 
 
-def scale(model: Model, quick: bool) -> None:
-    """One fit, on synthetic curves drawn from the shipped model. `train` makes six, to cross-validate."""
+def scale(quick: bool) -> None:
+    """One fit, on synthetic curves drawn from `reference`. `train` makes six, to cross-validate."""
+    model = cc.load_model("reference")
     rng, encoding, small = np.random.default_rng(0), model._encoding, 60 if quick else 600
     grid = load_runs("reference").penetration_um
     head("Runs", "One fit, s", "÷ the first", "Method")
@@ -189,7 +191,7 @@ def scale(model: Model, quick: bool) -> None:
         )
 
 
-def guided(model: Model, quick: bool) -> None:
+def guided(quick: bool) -> None:
     """From a first design, add as many runs again: picked by its model from the shipped runs, or the next."""
     from dataclasses import replace
 
@@ -197,6 +199,7 @@ def guided(model: Model, quick: bool) -> None:
     from covercrack.rom.training import fit_model
 
     runs, test, first = load_runs("reference"), load_runs("reference-test"), 20 if quick else 100
+    model = cc.load_model("reference")
     used, encoding = select(runs), model._encoding
     x, y = (
         domain.features(model.space, used.inputs),
@@ -235,7 +238,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="only check that the script runs")
     args = parser.parse_args()
     for name in args.parts or parts:
-        parts[name](cc.load_model(), args.quick)
+        parts[name](args.quick)
 
 
 if __name__ == "__main__":

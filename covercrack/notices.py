@@ -31,7 +31,7 @@ _RETRAIN = (
     "with `covercrack train`."
 )
 HOW_TO_INITIATE = "give --cement, --water-cement and --exposure"
-SEARCH_FURTHER = "The models of --section slab and corner know deeper covers; or extrapolate, with --between."
+SEARCH_FURTHER = "To extrapolate past the trained range, give --between."
 _OUTSIDE = "{name} outside the trained range"
 
 # fmt: off
@@ -253,7 +253,7 @@ WORDINGS = {
         "The answer rests on a default {assumed}. Measure and give each."),
     "no_loosening": Wording(NOTE, "",
         "This model has not learnt when the cover comes loose, so the time left is that of the width alone. "
-        "The models of --section slab and corner have."),
+        "The default model has."),
     "start_from": Wording(NOTE, "",
         "Carbonation or chlorides count as a cause of corrosion only where the class or the mix names them, "
         "or where they were measured."),

@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-import covercrack as cc
-
 CASE = "--cover 25 --tensile-strength 3.2 --current-density 10"
 RANKED = ("years_to_limit", "slope", "k_beta")
 PLOTS = {
@@ -32,15 +30,6 @@ def stage(title: str, command: str, folder: Path) -> Any:
     if finished.returncode:
         sys.exit(finished.returncode)
     return json.loads(finished.stdout)
-
-
-def uniform_space() -> str:
-    """A space file with the default model's ranges."""
-    lines = (
-        f'{name} = {{ low = {span.low}, high = {span.high}, scale = "{"log" if span.log else "linear"}" }}\n'
-        for name, span in cc.load_model().space.ranges.items()
-    )
-    return f"[ranges]\n{''.join(lines)}\n[fixed]\nstrength_scatter = 0\n"
 
 
 def show(value: float | None) -> str:
@@ -87,13 +76,12 @@ def main() -> None:
     folder = args.folder
     folder.mkdir(parents=True, exist_ok=True)
     solver = " --resolution coarse --max-penetration 30 --steps 24" if args.small else ""
-    stores, outputs = ("", ("onset_penetration_um",)) if args.small else ("reference ", RANKED)
+    stores, outputs = ("", ("onset_penetration_um",)) if args.small else ("reference-prism ", RANKED)
     study = " ".join(f"--output {name}" for name in outputs)
 
-    # New runs are of uniform concrete, like the shipped ones that they join.
-    (folder / "space.toml").write_text(uniform_space())
-    simulate = f"simulate {CASE} --strength-scatter 0{solver} --plot simulation.png"
-    campaign = f"campaign fresh.zarr --runs 12 --seed 7 --space space.toml{solver}"
+    like_shipped = " --guided-by reference-prism --max-penetration 200"
+    simulate = f"simulate {CASE}{solver} --plot simulation.png"
+    campaign = f"campaign fresh.zarr --runs 12 --seed 7{solver or like_shipped}"
 
     run = stage("1/5 One full-order run", simulate, folder)
     stage("2/5 A campaign of fresh runs", campaign, folder)

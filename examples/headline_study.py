@@ -1,6 +1,6 @@
 """The headline Sobol study, checked against the finite-element model: the figures of docs/uncertainty.md.
 
-It prints the page's tables as Markdown. The check takes at most nine runs, about a minute of CPU.
+It prints the page's tables as Markdown. The check takes at most nine runs, about two minutes of CPU.
 
     python examples/headline_study.py [--out docs/img] [--no-check]
 """
@@ -20,7 +20,8 @@ from covercrack.report.sobol import plot_sobol
 CHECKED = {"curve": "whole curve", "onset_penetration_um": "onset"}
 LEVELS = {"low": 0.05, "middle": 0.5, "high": 0.95}
 """Shares of an input's range at which the check runs."""
-GRID = np.linspace(0, 100, 201)
+END = cc.load_model().max_penetration_um
+GRID = np.linspace(0, END, 201)
 
 
 def save(figure, path: Path) -> None:
@@ -46,7 +47,7 @@ def print_indices(result: cc.uq.SobolResult) -> None:
     for label, column in (("sampling error", "total_margin"), ("surrogate's error", "total_surrogate")):
         rows.append([f"largest {label}", *(f"± {max(getattr(o, column).values()):.2f}" for o in outputs)])
     if any(o.capped_share for o in outputs):
-        rows.append(["samples capped at 100 µm", *(f"{100 * o.capped_share:.1f} %" for o in outputs)])
+        rows.append([f"samples capped at {END:g} µm", *(f"{100 * o.capped_share:.1f} %" for o in outputs)])
     print_table(result.title, ["Total index", *(found.label for found in outputs)], rows)
 
 
@@ -59,7 +60,10 @@ def case_along(name: str, share: float) -> cc.Case:
 def solve_along(names: list[str]) -> dict[str, list[tuple]]:
     """For each input, the case, the solver's curve and the surrogate's at each level."""
     cases = {name: [case_along(name, share) for share in LEVELS.values()] for name in names}
-    solved = {case: cc.fom.simulate(case).curve for case in {c for row in cases.values() for c in row}}
+    settings = cc.fom.Settings(max_penetration=END)
+    solved = {
+        case: cc.fom.simulate(case, settings).curve for case in {c for row in cases.values() for c in row}
+    }
     return {name: [(case, solved[case], predicted(case)) for case in row] for name, row in cases.items()}
 
 

@@ -99,7 +99,10 @@ def test_the_model_and_a_search_agree_with_predict(member):
 
     design = cc.design.solve("cover", between=(member["cover"], member["cover"] + 1e-9), **member)
     first = design.to_frame().iloc[0]
-    assert_same_row(first, answer, least=4)
+    for part in ("", "_lower", "_upper"):  # a search counts a loose cover as past the limit
+        ages = [answer.results[f"age_at_{state}{part}"] for state in ("limit", "spalling")]
+        soonest = min((age for age in ages if age is not None), default=np.nan)
+        assert first[f"age_at_limit{part}"] == pytest.approx(soonest, rel=1e-8, nan_ok=True)
     assert first["passes"] == (
         answer.width_at_age_mm is not None
         and answer.width_at_age_mm <= answer.limit_mm

@@ -12,7 +12,7 @@ from covercrack.notices import WORDINGS, labels
 
 def test_a_tables_warning_knows_its_code_severity_and_rows():
     members = pd.DataFrame({"cover": [30, -1, 61, 62]})
-    outside, refused = cc.predict(members, keep_going=True).attrs["warnings"]
+    outside, refused = cc.predict(members, model="reference", keep_going=True).attrs["warnings"]
     assert (outside.code, outside.severity) == ("outside_range", "severe")
     assert outside.rows.tolist() == [False, False, True, True]
     assert outside.startswith("the table, row 2 and 1 more: cover is 61 mm, outside the trained range")
@@ -20,9 +20,10 @@ def test_a_tables_warning_knows_its_code_severity_and_rows():
 
 
 def test_an_answer_survives_copying_and_gives_json_plain_sentences():
-    answer = cc.predict(cover=12)
+    answer = cc.predict(cover=95)
     for twin in (copy.deepcopy(answer), pickle.loads(pickle.dumps(answer))):
         assert (twin.warnings, twin.warnings[0].code) == (answer.warnings, "outside_range")
+        assert twin.real_concrete.results == answer.real_concrete.results
     assert {type(sentence) for sentence in answer.to_dict()["warnings"]} == {str}
 
 

@@ -106,7 +106,7 @@ def flags(command):
 
 def key_paths(value, path=""):
     if isinstance(value, list):
-        return {found for item in value for found in key_paths(item, f"{path}[]")}
+        return {f"{path}[]"} | {found for item in value for found in key_paths(item, f"{path}[]")}
     if isinstance(value, dict):
         return {path} | {found for key, item in value.items() for found in key_paths(item, f"{path}.{key}")}
     return {path}

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("store", metavar="STORE", help="folder for the runs; repeat the command to resume")
     add = parser.add_argument_group("what to run").add_argument
     add("--runs", type=int, metavar="N", help="runs wanted in all; a larger N extends the design")
-    add("--space", metavar="FILE.toml", help="ranges and fixed values [the store's, or the shipped model's]")
+    add("--space", metavar="FILE.toml", help="ranges and fixed values [the store's, or those of 'reference']")
     add("--seed", type=int, metavar="S", help="seed of the Latin hypercube [the store's, or 3]")
     add("--cases", metavar="TABLE", help="run the rows of a .csv, .xlsx or .ods file instead of a design")
     add("--guided-by", metavar="MODEL", help="put new runs where they reduce this model's error most")

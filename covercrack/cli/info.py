@@ -13,7 +13,7 @@ EXAMPLE = "covercrack info reference"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
-    meaning = "a store of runs ('reference' for the shipped one) or a model file [the shipped model]"
+    meaning = "a store of runs (such as the shipped 'reference-prism') or a model file [the default model]"
     parser.add_argument("path", metavar="STORE|MODEL", nargs="?", help=meaning)
     options.add_json(parser)
 

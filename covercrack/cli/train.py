@@ -15,7 +15,12 @@ EXAMPLE = "covercrack train reference mine.zarr --out mine.npz"
 def configure(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     add = parser.add_argument
-    add("stores", metavar="STORE", nargs="+", help="a store of runs; 'reference' names the shipped ones")
+    add(
+        "stores",
+        metavar="STORE",
+        nargs="+",
+        help="a store of runs; 'reference-prism' names the default model's",
+    )
     add("--out", metavar="MODEL", required=True, help="the model file to write, such as mine.npz")
     meaning = "learn a few costly runs as a correction to this model: a file, or reference-SECTION"
     add("--correct", metavar="MODEL", help=meaning)

@@ -126,7 +126,7 @@ def load_model(path: PathLike | None = None, *, section: str = "prism") -> Model
     Parameters
     ----------
     path : path, optional
-        A file from `covercrack train`, or a shipped model's name, such as "reference-prism".
+        A file from `covercrack train`, or a shipped model's name, such as "reference".
     section : {"prism", "slab", "corner", "cylinder"}
         Which shipped model to take when there is no `path`.
 
@@ -140,8 +140,7 @@ def load_model(path: PathLike | None = None, *, section: str = "prism") -> Model
     ['cover', 'bar_diameter']
     """
     if path is None:
-        name = section_name(section)
-        return _default() if name == "prism" else _shipped(f"reference-{name}")
+        return _shipped(f"reference-{section_name(section)}")
     if isinstance(path, str) and path in SHIPPED:
         return _shipped(path)
     if not isinstance(path, str | os.PathLike):
@@ -168,13 +167,6 @@ def as_model(model: ModelLike, section: Any = None) -> Model:
     if section is None or found is not load_model():
         return found
     return load_model(section=list(SECTIONS)[int(section)] if isinstance(section, float) else section)
-
-
-@cache
-def _default() -> Model:
-    """The uniform prism, which has many times the runs of the random one. It is a copy apart from the one
-    that is asked for by name, which stands for no other section."""
-    return load_model(Path(__file__).with_name("reference.npz"))
 
 
 @cache

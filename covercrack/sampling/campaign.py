@@ -87,7 +87,7 @@ def run_campaign(
     runs : int, optional
         The runs wanted in all. A larger number extends the design.
     space : Space or path, optional
-        Ranges and fixed values. By default the store's own; for a new store, the shipped model's.
+        Ranges and fixed values. By default the store's own; for a new store, those of "reference".
     cases : path, pandas.DataFrame, or list of Case or of mappings, optional
         What to run instead of a design. A `Case` with the default seed of 0 gets one of its own.
     seed : int, optional

@@ -46,9 +46,9 @@ def test_the_summary_shows_the_verdict_the_formulas_and_the_limits(run):
 
 
 def test_json_has_the_fixed_keys_and_warnings_go_to_standard_error(run):
-    printed = run("predict --cover 70 --current-density 100 --json --out curve.csv --plot curve.png")
+    printed = run("predict --cover 95 --current-density 100 --json --out curve.csv --plot curve.png")
     answer = strict(printed.out)
-    assert answer == cc.predict(cover=70, current_density=100).to_dict()
+    assert answer == cc.predict(cover=95, current_density=100).to_dict()
     lists = ("penetration_um", "years", "crack_width_mm", "crack_width_lower_mm", "crack_width_upper_mm")
     assert {len(answer[key]) for key in lists} == {len(Path("curve.csv").read_text().splitlines()) - 1}
     assert {"case", "onset_penetration_um", "slope", "k_beta", "k_beta_service", "years_to_limit"} <= set(
@@ -95,7 +95,7 @@ def test_the_sample_members(run):
         "W1",
         "P1",
     ]
-    assert "gives none: rust_modulus 500 MPa." in printed.out
+    assert "gives none: rust_modulus 500 MPa, strength_scatter 0.1." in printed.out
     assert "row 7 and 1 more: Chlorides" in printed.err
 
 

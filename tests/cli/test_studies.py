@@ -80,7 +80,7 @@ def test_reliability_writes_a_row_for_each_age(command):
         ("sobol --plot nowhere/a.png", "does not exist"),
         ("reliability --out a.toml", ".csv"),
         ("reliability --cover -5", "cover is -5 mm"),
-        ("reliability --cover 140", "does not fit"),
+        ("reliability --cover 140 --section-height 150", "does not fit"),
         ("reliability --cover-sd nan", "finite"),
         ("reliability --porosity 0.2 --exposure XC9", "not a class"),
     ],

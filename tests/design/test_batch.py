@@ -11,7 +11,7 @@ def test_each_row_equals_its_single_answer_across_chunks(monkeypatch):
     members = pd.DataFrame(
         {
             "concrete": ["C30/37", "C50/60", None, "C20/25", None],
-            "cover": [35, 20, 70, 55, 30],
+            "cover": [35, 20, 95, 55, 30],
             "current_density": [0.4, 300, 5, np.nan, 0],
             "years": [5, 0.01, 20, 3, 50],
         }

@@ -106,7 +106,7 @@ def test_warnings_name_their_cause(model, straight):
     assert cc.predict(model=model, exposure="XC4").warnings == ()
     assert "uniform" in cc.predict(model=model, exposure="XS3").warnings[0]
     assert "or spall (a chance of about 60 %)" in cc.predict(model=straight(sideways=0.6)).warnings[0]
-    assert "nearer to the bar than the top" in " ".join(cc.predict(cover=75).warnings)
+    assert "nearer to the bar than the top" in " ".join(cc.predict(cover=75, section_width=150).warnings)
     outside = cc.predict(model=model, cover=70)
     assert all(words in outside.warnings[0] for words in ("cover is 70", "15 to 60", "simulate", "train"))
     assert "may be wrong" in lead(outside)[2]

@@ -16,25 +16,22 @@ QUICK = settings(derandomize=True, max_examples=60, deadline=None)
 GRID = np.linspace(0, 100, 101)
 
 
-def assert_shape(curves):
+def assert_shape(curves, end=100):
     x, w = curves.penetration_um, curves.crack_width_mm
     assert np.isfinite([x, w]).all()
-    assert (x[:, 0] == 0).all() and (x[:, -1] == 100).all() and (w[:, 0] == 0).all()
+    assert (x[:, 0] == 0).all() and (x[:, -1] == end).all() and (w[:, 0] == 0).all()
     assert (np.diff(x) >= 0).all() and (np.diff(w) >= 0).all()
 
 
+@pytest.mark.parametrize("name", ["reference", "reference-prism"])
 @QUICK
 @given(arrays(float, (8, 7), elements=st.floats(0, 1)))
-def test_curves_are_zero_until_onset_then_rise_inside_their_band(points):
-    inputs = REFERENCE_SPACE.from_unit(points)
-    bands = cc.load_model().bands(inputs)
-    for curves in (
-        bands.central,
-        bands.lower,
-        bands.upper,
-        cc.load_model().draw(inputs, np.random.default_rng(0)),
-    ):
-        assert_shape(curves)
+def test_curves_are_zero_until_onset_then_rise_inside_their_band(name, points):
+    model = cc.load_model(name)
+    inputs = model.space.from_unit(points)
+    bands = model.bands(inputs)
+    for curves in (bands.central, bands.lower, bands.upper, model.draw(inputs, np.random.default_rng(0))):
+        assert_shape(curves, model.max_penetration_um)
     onset = np.nan_to_num(bands.central.penetration_at(0.001), nan=100)
     assert not bands.central.width_at(0.999 * onset).any()
     lower, central, upper = (c.width_at(GRID[:, None]) for c in (bands.lower, bands.central, bands.upper))
@@ -59,10 +56,11 @@ def test_a_frame_gives_what_single_answers_give():
     points = np.random.default_rng(0).uniform(size=(450, 7))
     cases = pd.DataFrame(REFERENCE_SPACE.from_unit(points), index=np.arange(450)[::-1])
     frame = cc.load_model().predict(cases)
-    assert len(frame.columns[7:-2]) == 15
+    keys = frame.columns[7:].drop(["sideways_chance", "warnings"])
+    assert len(keys) == 18
     for label in (0, 200, 449):
         answer = cc.predict(**cases.loc[label])
-        for key in frame.columns[7:-2]:
+        for key in keys:
             expected = getattr(answer, key)
             assert frame[key][label] == pytest.approx(
                 np.nan if expected is None else expected, nan_ok=True
@@ -82,13 +80,13 @@ def test_inputs_outside_the_training_are_named_and_widen_the_band():
     frame = model.predict({"cover": [30, 100, 30], "porosity": [0.26, 0.26, 0.1]})
     assert frame["warnings"][0] == ""
     assert "cover outside" in frame["warnings"][1] and "porosity outside" in frame["warnings"][2]
-    assert "15 to 60 mm" in model.range_warning("cover", 100)
+    assert "10 to 90 mm" in model.range_warning("cover", 100)
     spread = frame["onset_penetration_upper_um"] / frame["onset_penetration_lower_um"]
     assert spread[1] > spread[0]
 
 
 def test_k_beta_under_a_deep_cover_carries_its_caveat():
-    frame = cc.load_model().predict({"cover": [20, 40], "current_density": 100})
+    frame = cc.load_model("reference").predict({"cover": [20, 40], "current_density": 100})
     assert list(frame["warnings"]) == ["", "k_beta depends on the mesh"]
 
 
@@ -101,7 +99,7 @@ def test_no_cases_give_an_empty_frame():
     [
         ({"cover": [30, -1]}, "Case 2: cover is -1"),
         ({"cover": [30, np.nan]}, "Case 2: cover must be a finite"),
-        ({"cover": [30, 140]}, "does not fit"),
+        ({"cover": [30, 140], "section_height": 150}, "does not fit"),
         ({"elastic_modulus": 33000}, "If that was in MPa"),
         ({"covr": 30}, "Did you mean 'cover'"),
         ({"cover": ["thick"]}, "numbers only"),

@@ -95,11 +95,16 @@ def test_outputs_are_physical_over_the_whole_box(section):
 
 def test_a_thin_bar_in_weak_concrete_has_a_slope():
     member = {"concrete": "C16/20", "exposure": "XC4", "cover": 15, "bar_diameter": 8}
-    assert 3 < cc.predict(**member, model="reference-prism").slope < 18
-    assert not (slope := cc.predict(**member).slope) or slope >= LEAST_SLOPE
+    assert 3 < cc.predict(**member).slope < 18
+    assert not (slope := cc.predict(**member, model="reference").slope) or slope >= LEAST_SLOPE
 
 
 @pytest.mark.parametrize("section", SECTIONS)
 def test_every_class_and_a_balconys_cover_lie_within_the_trained_range(section):
     for concrete in CONCRETE_CLASSES:
-        assert not cc.predict(model=f"reference-{section}", concrete=concrete, cover=12).outside_range
+        assert not cc.predict(section=section, concrete=concrete, cover=12, bar_diameter=8).outside_range
+
+
+def test_a_plain_reliability_study_stays_within_the_trained_range():
+    study = cc.uq.reliability(concrete="C30/37", exposure="XC4", cover=35, samples=5000)
+    assert study.outside_share < 0.01

@@ -6,7 +6,7 @@ import pytest
 from covercrack import report
 from covercrack.uq import reliability, sobol
 
-STUDY = {"title": "<script>", "cover": [30, 70], "rust_modulus": [200, 900]}
+STUDY = {"title": "<script>", "cover": [30, 99], "rust_modulus": [200, 900]}
 GROUPED = {"together": {r"<i>$\nosuch$": ["cover"]}, "outputs": ["k_beta", "slope", "curve"]}
 
 
@@ -24,7 +24,7 @@ def test_a_report_stands_alone_and_keeps_the_users_text_as_text(run, keys, meani
         result.model,
         *result.warnings,
         "outside the trained range",
-        "uniform, 30 to 70 mm",
+        "uniform, 30 to 99 mm",
         "<script>",
         meaning,
     ):

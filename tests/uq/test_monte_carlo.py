@@ -90,9 +90,9 @@ def test_a_count_of_samples_past_the_limits_is_refused(formula, samples):
 
 
 def test_with_fixed_inputs_the_shipped_model_gives_back_its_own_interval():
-    model = load_model()
+    model = load_model().holding()
     early = model.bands({"cover": 35}).upper.penetration_at(0.3)[0] / 11.6
-    first, again = (reliability(cover=35, target_index=1.96, samples=5000) for _ in range(2))
+    first, again = (reliability(model=model, cover=35, target_index=1.96, samples=5000) for _ in range(2))
     assert first.years_to_target == pytest.approx(early, rel=0.03)
     assert first.to_dict() == again.to_dict()
     assert said(first, "the only uncertainty here is the surrogate's error")

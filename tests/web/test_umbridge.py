@@ -29,7 +29,7 @@ def test_config_chooses_inputs_and_outputs_and_fixes_the_rest(forward):
     config = {"inputs": ["cover"], "outputs": ["width_at_age_mm"], **fixed}
     assert (forward.get_input_sizes(config), forward.get_input_sizes(fixed)) == ([1], [3])
     assert forward([[40]], config)[0] == pytest.approx([cc.predict(cover=40, **fixed).width_at_age_mm])
-    assert forward([[70]], config)[1] == [1, 0]
+    assert forward([[95]], config)[1] == [1, 0]
     assert forward([[40]], config | {"years": 50})[1] == [0, 1]
 
 
