@@ -21,7 +21,6 @@ CHECKED = {"curve": "whole curve", "onset_penetration_um": "onset"}
 LEVELS = {"low": 0.05, "middle": 0.5, "high": 0.95}
 """Shares of an input's range at which the check runs."""
 END = cc.load_model().max_penetration_um
-GRID = np.linspace(0, END, 201)
 
 
 def save(figure, path: Path) -> None:
@@ -72,11 +71,13 @@ def predicted(case: cc.Case) -> Curve:
     return Curve(curves.penetration_um[0], curves.crack_width_mm[0], case.cover, case.current_density)
 
 
-def swing(output: str, curves: list[Curve]) -> str:
-    """How far the three cases lie apart: in onset, or in width as a root mean square along the curve."""
+def swing(output: str, curves: list[Curve], end: float) -> str:
+    """How far the three cases lie apart: in onset, or in width as a root mean square up to `end` µm."""
     if output == "onset_penetration_um":
         return f"{np.ptp([curve.onset_penetration_um for curve in curves]):.2f} µm"
-    widths = [np.interp(GRID, curve.penetration_um, curve.crack_width_mm) for curve in curves]
+    widths = [
+        np.interp(np.linspace(0, end, 201), curve.penetration_um, curve.crack_width_mm) for curve in curves
+    ]
     return f"{np.sqrt(np.mean(np.ptp(widths, axis=0) ** 2)):.3f} mm"
 
 
@@ -104,7 +105,8 @@ def check(result: cc.uq.SobolResult, folder: Path) -> None:
     runs, rows = solve_along(list(dict.fromkeys(name for *_, name in ends))), []
     for output, place, name in ends:
         _, *curves = zip(*runs[name], strict=True)
-        rows.append([f"{CHECKED[output]}, {place}: `{name}`", *(swing(output, each) for each in curves)])
+        held = min(curve.penetration_um[-1] for curve in curves[0])
+        rows.append([f"{CHECKED[output]}, {place}: `{name}`", *(swing(output, c, held) for c in curves)])
     print_table("The check", ["Ranked", "Swing, finite elements", "Swing, surrogate"], rows)
     save(plot_check(runs), folder / "sensitivity_check.png")
 
