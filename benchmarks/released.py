@@ -22,7 +22,7 @@ ONE = """
 import statistics, time, covercrack as cc
 def seconds(cover):
     start = time.process_time()
-    cc.predict(concrete="C30/37", cover=cover, current_density=100, years=0.05)
+    cc.predict(concrete="C30/37", cover=cover, current_density=100, years=0.05){}
     return time.process_time() - start
 print(1e3 * statistics.median(seconds(20 + step / 10) for step in range(300)))
 """
@@ -88,7 +88,8 @@ def main() -> None:
             print(f"| {label} | {then:.1f} | {now:.1f} | {now / then:.2f} |", flush=True)
 
         print(f"| CPU time | {RELEASED} | Now | Now ÷ then |\n|---|--:|--:|--:|")
-        compare("A whole answer with k_beta, ms", ONE)
+        compare("A whole answer with k_beta, ms", ONE.format(""))
+        compare("The same as JSON, which now holds real concrete too, ms", ONE.format(".to_dict()"))
         for label, table in tables(rows).items():
             table.to_csv(folder / "members.csv", index=False)
             compare(f"{rows:,} members, CSV to CSV, {label}, s", TABLE, "members.csv")

@@ -39,9 +39,8 @@ class Difference(Emulator):
     @classmethod
     def of(cls, emulator: Emulator, base: Model, encoding: Encoding) -> "Difference":
         """From the emulator of the difference."""
-        return cls(
-            **{f.name: getattr(emulator, f.name) for f in fields(emulator)}, base=base, encoding=encoding
-        )
+        own = {field.name: getattr(emulator, field.name) for field in fields(emulator)}
+        return cls(**own, base=base, encoding=encoding)
 
     def offset(self, x: Array) -> Array:
         """What the modes are added to."""

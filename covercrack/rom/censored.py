@@ -52,9 +52,9 @@ def fit_censored(
         observed, further = _stand_ins(values, is_bound, sites)
         if fitted < ROUNDS:
             prior.fit(z, observed, further, rough_spread)
-    rough, slope, noise = prior.log_variances.detach().exp().tolist()
+    scales, (rough, slope, noise) = (each.detach().numpy() for each in prior.parts())
     flat = np.zeros(z.shape[1])
-    kernel = Kernel(prior.log_scales.detach().exp().diag().numpy(), flat, slope / rough)
+    kernel = Kernel(np.diag(scales), flat, slope / rough)
     weights = rough * np.linalg.solve(covariance + np.diag(further), observed - mean)
     process = Process(
         kernel, z, (noise + further) / rough, noise / rough, flat, weights[:, None], np.sqrt([rough])
@@ -70,9 +70,13 @@ class _Prior:
         self.log_variances = torch.tensor(np.log(USUAL_VARIANCES), requires_grad=True)
         self.mean = torch.tensor(mean, requires_grad=True)
 
+    def parts(self) -> list[torch.Tensor]:
+        """The inverse lengths and the variances, within bounds that keep the covariance well conditioned."""
+        return [logs.clamp(-12, 6).exp() for logs in (self.log_scales, self.log_variances)]
+
     def covariance(self, z: Array) -> torch.Tensor:
-        points, (rough, slope, noise) = torch.tensor(z), self.log_variances.clamp(-12, 6).exp()
-        near = unit_matern().forward(*[points * self.log_scales.clamp(-12, 6).exp()] * 2)
+        points, (scales, (rough, slope, noise)) = torch.tensor(z), self.parts()
+        near = unit_matern().forward(points * scales, points * scales)
         return rough * near + slope * (1 + points @ points.T) + noise * torch.eye(len(z))
 
     def fit(self, z: Array, observed: Array, further: Array, rough_spread: float) -> None:

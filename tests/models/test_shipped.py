@@ -64,6 +64,16 @@ def test_its_k_beta_holds_its_accuracy_on_the_sweeps():
     assert found.errors["k_beta"]["median"] <= 0.03
 
 
+def test_the_default_model_holds_its_accuracy_on_ensembles():
+    found = validate(None, "reference-prism-test")
+    assert (found.model, found.model.warnings) == (cc.load_model(), ())
+    assert found.errors["median_curve"]["median"] <= 0.09  # today's figure: the aim of 0.025 is not met
+    assert found.errors["median_years"]["median"] <= 0.05
+    assert found.errors["k_beta_service"]["median"] <= 0.03
+    assert found.to_dict()["ensembles"]["mode_right"] >= 0.9
+    assert 0.92 <= found.coverage["width"] <= 0.98
+
+
 @pytest.mark.parametrize("section", SECTIONS)
 def test_a_sections_band_holds_unseen_specimens(section):
     found = validate(f"reference-{section}", f"reference-{section}-test")

@@ -27,3 +27,11 @@ def test_an_event_that_is_rare_everywhere_is_likely_nowhere():
     chance = chance_below(fitted, rng.standard_normal((500, 7)), bound)
     assert chance.mean() == pytest.approx(np.mean(values <= bound), abs=0.05)
     assert np.quantile(chance, 0.95) < 0.4
+
+
+@pytest.mark.parametrize("slope", [0, 1])
+def test_a_solver_without_scatter_is_followed(slope):
+    x = np.random.default_rng(0).standard_normal((60, 2))
+    values = 3 + slope * x[:, 0]
+    fitted = fit_censored(x, np.minimum(values, 4), values > 4)
+    assert fitted.mean(x)[:, 0] == pytest.approx(values, abs=0.02)
