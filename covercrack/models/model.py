@@ -236,6 +236,8 @@ class Model:
             first, median, last = loosening.penetration(np.array([[-TAIL_QUANTILE], [0], [TAIL_QUANTILE]]))
             central, chances = central.loosened(median), loosening.mode_chances()
             lower, upper = lower.loosened(last, held_from=median), upper.loosened(first, held_from=last)
+            # A lower edge that never passes the onset's width is a crack that may stay shut, or shut again.
+            lower.crack_width_mm[lower.crack_width_mm[:, -1] <= curve.ONSET_WIDTH_MM] = 0
         noise = self._emulator.noise_variance(x) * (1 if "strength_scatter" in self.defaults else np.nan)
         return Bands(
             central=central,
