@@ -137,4 +137,4 @@ def _surrogate(model: Model) -> tuple[str, str, str]:
         )
     unchecked = "Its intervals do not hold outside its trained ranges."
     unchecked += " It has not learnt when the cover comes loose." * (not model.knows_failure)
-    return f"Surrogate, {model.defaults.get('section', 'prism')}", checked, unchecked
+    return f"Surrogate, {model.space.section}", checked, unchecked

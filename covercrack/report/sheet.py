@@ -100,6 +100,6 @@ def _basis(result: Any, models: list[Model]) -> Iterator[tuple[str, str]]:
         )
         yield (
             "Model",
-            f"{model.identity}, of a {model.defaults.get('section', 'prism')}, to "
+            f"{model.identity}, of a {model.space.section}, to "
             f"{model.max_penetration_um:g} µm of penetration. Trained on {', '.join(ranges)}.",
         )
