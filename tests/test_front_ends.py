@@ -99,6 +99,9 @@ def test_the_model_and_a_search_agree_with_predict(member):
 
     design = cc.design.solve("cover", between=(member["cover"], member["cover"] + 1e-9), **member)
     first = design.to_frame().iloc[0]
+    holding = {"model": cc.load_model().holding(), **member}
+    by_width = cc.design.solve("cover", between=(member["cover"], member["cover"] + 1e-9), **holding)
+    assert_same_row(by_width.to_frame().iloc[0], cc.predict(**holding), least=4)
     for part in ("", "_lower", "_upper"):  # a search counts a loose cover as past the limit
         ages = [answer.results[f"age_at_{state}{part}"] for state in ("limit", "spalling")]
         soonest = min((age for age in ages if age is not None), default=np.nan)

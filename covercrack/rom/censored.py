@@ -68,7 +68,7 @@ class _Prior:
     def __init__(self, axes: int, mean: float) -> None:
         self.log_scales = torch.tensor(np.full(axes, -np.log(USUAL_LENGTH)), requires_grad=True)
         self.log_variances = torch.tensor(np.log(USUAL_VARIANCES), requires_grad=True)
-        self.mean = torch.tensor(mean, requires_grad=True)
+        self.mean, self.matern = torch.tensor(mean, requires_grad=True), unit_matern()
 
     def parts(self) -> list[torch.Tensor]:
         """The inverse lengths and the variances, within bounds that keep the covariance well conditioned."""
@@ -76,7 +76,7 @@ class _Prior:
 
     def covariance(self, z: Array) -> torch.Tensor:
         points, (scales, (rough, slope, noise)) = torch.tensor(z), self.parts()
-        near = unit_matern().forward(points * scales, points * scales)
+        near = self.matern.forward(points * scales, points * scales)
         return rough * near + slope * (1 + points @ points.T) + noise * torch.eye(len(z))
 
     def fit(self, z: Array, observed: Array, further: Array, rough_spread: float) -> None:

@@ -170,7 +170,7 @@ def _on_inducing_points(covariance: Covariance, inducing: Array) -> gpytorch.ker
 
 def _log_prior(covariance: Covariance, log_noise: torch.Tensor, noise_slopes: torch.Tensor) -> torch.Tensor:
     scores = (
-        (covariance.log_scales + np.log(USUAL_LENGTH)),
+        covariance.log_scales + np.log(USUAL_LENGTH),
         covariance.shear / 0.12,
         covariance.roughness / 0.15,
         (covariance.log_trend - np.log(USUAL_TREND)) / 3,

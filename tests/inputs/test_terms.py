@@ -37,7 +37,9 @@ def test_a_case_goes_back_into_every_front_end_and_its_specimen_changes_nothing(
     case, plain = cc.Case(cover=40, specimen_seed=7), cc.predict(cover=40)
     answers = cc.predict(case), cc.predict(**case.to_dict()), cc.predict(plain.to_dict()["case"])
     assert [(each.results, each.case) for each in answers] == [(plain.results, plain.case)] * 3
-    assert cc.predict(case, model="reference").notes[-1].code == "uniform_concrete"
+    own = cc.predict(cover=40, model="reference").to_dict()["case"]
+    uniform = [cc.predict(each, model="reference") for each in (case, case.to_dict(), own)]
+    assert [answer.notes[-1].code for answer in uniform] == ["uniform_concrete"] * 2 + ["scope"]
     assert cc.predict(cover=40, strength_scatter=0.2).warnings[0].code == "not_varied"
     assert cc.load_model().curves(case.to_dict()).penetration_at(0.3) == pytest.approx(
         11.6 * plain.years_to_limit
